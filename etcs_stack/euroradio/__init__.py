@@ -1,0 +1,1 @@
+"""Euroradio over TCP: ALE, the safety layer and keys."""

@@ -1,0 +1,1 @@
+"""The ETCS language of every system version, and its codec."""

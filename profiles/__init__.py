@@ -1,0 +1,1 @@
+"""Bundled lines, trains, scenarios and the test key."""

@@ -1,0 +1,1 @@
+"""Joins RBCs, trains and a line, over TCP or in memory."""

@@ -1,0 +1,1 @@
+"""The line: geometry, balise telegrams, signals and occupancy."""

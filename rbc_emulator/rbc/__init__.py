@@ -1,0 +1,1 @@
+"""The trackside's radio units: sessions, procedures, authorities and orders."""
