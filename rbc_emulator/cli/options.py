@@ -1,0 +1,71 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from etcs_stack.errors import InputError
+from etcs_stack.quantities import DISTANCE, DURATION
+from rbc_emulator import bundled
+from rbc_emulator.endpoints import parse_endpoint
+
+if TYPE_CHECKING:
+    from etcs_stack.euroradio.keys import Keys
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg]
+    """An option's value, read by one of our own parsers."""
+
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+ENDPOINT = Parsed("HOST:PORT", parse_endpoint)
+A_DISTANCE = Parsed("DISTANCE", DISTANCE.parse)
+A_DURATION = Parsed("DURATION", DURATION.parse)
+
+
+def key_options(command: F) -> F:
+    """Adds the arguments `kmac`, `keys` and `no_mac`; `chosen_keys` reads them."""
+    for option in (
+        click.option("--no-mac", is_flag=True, help="Send zero MACs and check none."),
+        click.option("--keys", metavar="FILE", help="A key file: a key per engine and RBC."),
+        click.option("--kmac", metavar="HEX", help="One key for all, 48 hex digits."),
+    ):
+        command = option(command)
+    return command
+
+
+def chosen_keys(kmac: str | None, keys: str | None, no_mac: bool) -> Keys | None:
+    from etcs_stack.euroradio.keys import Keys
+
+    if (kmac is not None) + (keys is not None) + no_mac > 1:
+        raise click.UsageError("give only one of --kmac, --keys and --no-mac")
+    if kmac is not None:
+        return Keys.single(kmac)
+    if keys is not None:
+        from pathlib import Path
+
+        return Keys.load(Path(keys))
+    return Keys.no_mac() if no_mac else None
+
+
+def keys_or_test_key(kmac: str | None, keys: str | None, no_mac: bool) -> Keys:
+    from etcs_stack.euroradio.keys import Keys
+
+    if (chosen := chosen_keys(kmac, keys, no_mac)) is not None:
+        return chosen
+    click.echo("Using the bundled test key; choose with --kmac, --keys or --no-mac.", err=True)
+    return Keys.load(bundled.key_file())
