@@ -1,0 +1,49 @@
+"""The ETCS on-board as its users see it: inputs in, outputs out, and the next deadline."""
+
+from onboard_stub.interfaces import Dmi, Input, Output, Stored, Tiu
+from onboard_stub.profile import TrainProfile
+
+
+class OnBoard:
+    """It starts in NP: `TrainSignal("power", True)` and `TrainSignal("cab", "A")` wake it.
+
+    `epoch` is the UTC time at now = 0, for the JRU. Give it `Odometry` every 0.1 to 0.5 s while the
+    train moves, once more when it has stopped, and exactly at each balise before the `BaliseRead`.
+    """
+
+    def __init__(
+        self, profile: TrainProfile, nid_engine: int, stored: Stored = Stored(), epoch: float = 0.0
+    ) -> None:
+        self.profile = profile
+        self.nid_engine = nid_engine
+
+    def handle(self, event: Input, now: float) -> list[Output]:
+        raise NotImplementedError
+
+    @property
+    def deadline(self) -> float | None:
+        """When it next wants `Timer()`."""
+        raise NotImplementedError
+
+    @property
+    def dmi(self) -> Dmi:
+        """The same object for as long as nothing on it changes."""
+        raise NotImplementedError
+
+    @property
+    def tiu(self) -> Tiu:
+        raise NotImplementedError
+
+    @property
+    def direction(self) -> int:
+        """Where the direction controller points: 1 towards cab A, -1 towards cab B, or 0."""
+        raise NotImplementedError
+
+    def curves(
+        self, behind: float = 0.0, ahead: float = 8000.0
+    ) -> dict[str, list[tuple[float, float]]]:
+        """For display: "mrsp", "indication", "permitted", "warning", "sbi" and "ebi".
+
+        Each is a line of (metres ahead of the front end, speed). Empty if nothing is supervised.
+        """
+        raise NotImplementedError
