@@ -28,3 +28,9 @@ class WireHandler(Protocol):
 
     def wire_closed(self, cause: str) -> None:
         """Called once, last: the stream ended, or could not be opened."""
+
+
+def endpoint_text(endpoint: Endpoint) -> str:
+    """HOST:PORT, with an IPv6 address in brackets."""
+    host, port = endpoint
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

@@ -1,0 +1,80 @@
+"""The key file."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Final
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from etcs_stack.errors import InputError
+from etcs_stack.euroradio.keys import Holders, parse_kmac
+from etcs_stack.files import load_yaml
+from etcs_stack.identity import RBC, RIU, Address, join_id
+from etcs_stack.schema import Model, check_format, validate
+
+_ANY: Final = "any"
+# Eight hex digits or more, however grouped, and the rest of that word.
+_LIKE_A_KEY: Final = re.compile(r"\w*(?:[0-9a-f]{2}[ :-]?){4,}\w*", re.IGNORECASE)
+
+
+def _engine(value: object) -> int | None:
+    text = str(value).strip().lower()
+    if text == _ANY:
+        return None
+    if not re.fullmatch(r"[0-9]{1,8}", text) or int(text) >= 2**24:
+        raise ValueError("should be a NID_ENGINE, 0 to 16,777,215, or 'any'")
+    return int(text)
+
+
+def _trackside(value: object, id_type: int) -> Address | int:
+    text = str(value).strip().lower()
+    if text == _ANY:
+        return id_type
+    found = re.fullmatch(r"([0-9]{1,4}) */ *([0-9]{1,5})", text)
+    if found is None or int(found[1]) >= 2**10 or int(found[2]) >= 2**14:
+        raise ValueError("should be NID_C/number, such as 123/45 (up to 1023/16383), or 'any'")
+    return Address(id_type, join_id(int(found[1]), int(found[2])))
+
+
+def _kmac(value: object) -> bytes:
+    return parse_kmac("" if value is None else str(value))
+
+
+class _Entry(Model):
+    engine: Annotated[int | None, BeforeValidator(_engine)] = None
+    rbc: Annotated[Address | int | None, BeforeValidator(lambda v: _trackside(v, RBC))] = None
+    riu: Annotated[Address | int | None, BeforeValidator(lambda v: _trackside(v, RIU))] = None
+    kmac: Annotated[bytes, BeforeValidator(_kmac), Field(repr=False)]
+
+    @model_validator(mode="after")
+    def _one_trackside(self) -> "_Entry":
+        if self.rbc is not None and self.riu is not None:
+            raise ValueError("give 'rbc' or 'riu', not both")
+        return self
+
+
+class _KeyFile(Model):
+    format: int
+    keys: Annotated[list[_Entry], Field(min_length=1)]
+
+
+def read_key_file(path: Path | str) -> dict[Holders, bytes]:
+    try:
+        return _read(path)
+    except InputError as error:
+        # Errors quote what they found, and a key in the wrong place is still a key.
+        parts = str(error).split(str(path))
+        text = str(path).join(_LIKE_A_KEY.sub("(hidden)", part) for part in parts)
+    raise InputError(text)  # outside the handler, so that no traceback shows the original
+
+
+def _read(path: Path | str) -> dict[Holders, bytes]:
+    document = load_yaml(path)
+    check_format(document, "key")
+    table: dict[Holders, bytes] = {}
+    for index, entry in enumerate(validate(_KeyFile, document).keys):
+        holders = (entry.engine, entry.riu if entry.rbc is None else entry.rbc)
+        if holders in table:
+            raise document.error(("keys", index), "this engine and trackside have a key already")
+        table[holders] = entry.kmac
+    return table
