@@ -1,0 +1,1 @@
+"""The kernel: modes, levels, acceptance and procedures, joining the other parts of the on-board."""
