@@ -40,9 +40,9 @@ class Physics:
     """How the vehicle moves. Its brakes are those of the Train Data, times `brake_performance`."""
 
     acceleration: float = 0.6  # under full traction, up to `full_power_speed`
-    full_power_speed: float = 20.0  # above it the tractive effort falls as 1 / speed
+    full_power_speed: float | None = None  # above it traction falls as 1 / speed; None: half of max
     rolling_resistance: float = 0.01
-    air_resistance: float = 0.02  # at 100 km/h; grows with the square of the speed
+    air_resistance: float | None = None  # at 100 km/h; None: to suit the maximum speed
     brake_performance: float = 1.0
 
 

@@ -142,13 +142,12 @@ class Supervision(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Where the curves and limits of one target lie for one speed (3.13.9.3).
+    """Where the limits of one target lie for one speed (3.13.9.3).
 
-    The EOA has no EBI; its `curve` is the SBD and its `sbi` is SBI1, and it is compared with the
-    estimated front end. Other targets have the EBD and SBI2, and the max safe front end.
+    The EOA has no EBI, its `sbi` is SBI1, and it is compared with the estimated front end. Other
+    targets have SBI2, and the max safe front end.
     """
 
-    curve: float
     ebi: float | None
     sbi: float
     warning: float
