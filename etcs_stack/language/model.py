@@ -4,6 +4,9 @@ A variable is keyed by its SRS name. An iteration is a list of such mappings und
 name; where the SRS writes "first element, N_ITER, further elements", the list holds them all.
 A variable that occurs twice at one level has a key of its own the second time. NID_MESSAGE and
 NID_PACKET are `nid`. Lengths and counts are computed on encoding.
+
+Keys are the names of system version 2.0 in every version (V_LOA, never V_EMA). X_TEXT is a string,
+and opaque bits are a string of 0 and 1 under OTHER_DATA.
 """
 
 from dataclasses import dataclass, field
@@ -25,8 +28,11 @@ class _Named:
 
 @dataclass(slots=True)
 class Packet(_Named):
+    """An `opaque` packet is unknown or malformed: it has only Q_DIR and OTHER_DATA."""
+
     nid: int
     fields: Fields = field(default_factory=dict)
+    opaque: bool = False
 
 
 class _Carrier(_Named):
@@ -34,9 +40,9 @@ class _Carrier(_Named):
     packets: list[Packet]
 
     def packet(self, *nids: int) -> Packet | None:
-        """The first packet with one of these numbers."""
+        """The first packet with one of these numbers that is not opaque."""
         for packet in self.packets:
-            if packet.nid in nids:
+            if packet.nid in nids and not packet.opaque:
                 return packet
         return None
 
