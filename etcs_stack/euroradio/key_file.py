@@ -14,7 +14,7 @@ from etcs_stack.schema import Model, check_format, validate
 
 _ANY: Final = "any"
 # Eight hex digits or more, however grouped, and the rest of that word.
-_LIKE_A_KEY: Final = re.compile(r"\w*(?:[0-9a-f]{2}[ :-]?){4,}\w*", re.IGNORECASE)
+_LIKE_A_KEY: Final = re.compile(r"\w*[0-9a-f]{2}(?:[ :-]?[0-9a-f]{2}){3,}\w*", re.IGNORECASE)
 
 
 def _engine(value: object) -> int | None:
