@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from onboard_stub.supervision.fixed import KMH
+from etcs_stack.quantities import KMH
 from onboard_stub.train_data import BrakePosition, GammaBrakes, SpecialBrake, Steps, TrainData
 
 # A.3.7.5 and A.3.7.6: from and up to km/h, then a3, a2, a1 and a0.

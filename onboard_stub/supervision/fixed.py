@@ -3,7 +3,8 @@
 from functools import lru_cache
 from typing import Final, NamedTuple
 
-KMH: Final = 1 / 3.6
+from etcs_stack.quantities import KMH
+
 T_WARNING: Final = 2.0
 T_DRIVER: Final = 4.0
 T_PREINDICATION: Final = 7.0

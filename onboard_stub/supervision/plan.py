@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 from typing import Final
 
+from etcs_stack.quantities import KMH
 from onboard_stub.supervision import solved
 from onboard_stub.supervision.braking import Braking, Use
 from onboard_stub.supervision.curve import LEAST_DECELERATION, Decelerations
 from onboard_stub.supervision.envelope import Envelope
-from onboard_stub.supervision.fixed import KEPT_IN_REAR, KMH, T_PREINDICATION, ceiling_limits
+from onboard_stub.supervision.fixed import KEPT_IN_REAR, T_PREINDICATION, ceiling_limits
 from onboard_stub.supervision.model import ReleaseSpeed, TrackData, TrainState
 from onboard_stub.supervision.target import Kind, Target
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 
+from etcs_stack.quantities import KMH
 from onboard_stub.supervision.braking import Braking, Use
 from onboard_stub.supervision.curve import Curve
-from onboard_stub.supervision.fixed import KMH, T_41, ceiling_limits
+from onboard_stub.supervision.fixed import T_41, ceiling_limits
 from onboard_stub.supervision.model import BrakingDistance, Gradient, TrackData
 from onboard_stub.supervision.target import Target
 

@@ -3,13 +3,14 @@
 import math
 from typing import Final
 
+from etcs_stack.quantities import KMH
 from onboard_stub.national_values import NationalValues
 from onboard_stub.outbox import Outbox
 from onboard_stub.profile import TrainProfile
 from onboard_stub.supervision import display
 from onboard_stub.supervision.braking import Braking
 from onboard_stub.supervision.commands import Commands
-from onboard_stub.supervision.fixed import KMH, Ceiling, ceiling_limits
+from onboard_stub.supervision.fixed import Ceiling, ceiling_limits
 from onboard_stub.supervision.model import (
     Monitoring,
     Polyline,

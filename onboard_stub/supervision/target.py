@@ -3,9 +3,10 @@
 import math
 from enum import StrEnum
 
+from etcs_stack.quantities import KMH
 from onboard_stub.supervision.braking import Braking
 from onboard_stub.supervision.curve import Curve, Decelerations
-from onboard_stub.supervision.fixed import KMH, T_DRIVER, T_WARNING, ceiling_limits
+from onboard_stub.supervision.fixed import T_DRIVER, T_WARNING, ceiling_limits
 from onboard_stub.supervision.model import Limits, TrainState
 
 
