@@ -14,6 +14,7 @@ from rbc_emulator.line import elements as e
 from rbc_emulator.line.lookup import Direction, Points, Profile, Stretches
 from rbc_emulator.line.model import Line
 from rbc_emulator.line.source import LineFile, Source
+from rbc_emulator.line.telegram_checks import in_telegrams
 
 Step = TypeVar("Step", bound=e.ProfileStep)
 OneWay = TypeVar("OneWay", e.Signal, e.RouteSuitability)
@@ -47,6 +48,7 @@ def _line(document: Document, folder: Path, *, needs_format: bool = True) -> Lin
     source.refuse(checks.in_tables(file))
     line = _assemble(file)
     source.refuse(checks.in_layout(file, line))
+    source.refuse(in_telegrams(file, line))
     return line
 
 

@@ -69,7 +69,6 @@ class NationalValues(v.Row):
         braking = {name: raw.pop(name) for name in BRAKING_VALUES}
         for name in SINCE_VERSION_2:
             del raw[name]
-        raw["Q_NVSRBKTRG"] = raw.pop("Q_NVSBTSMPERM")
         packets = [Packet(3, {**start, "D_VALIDNV": 0, **raw})]  # no "now" yet: 6.5.1.5.26
         if version == V1_1:
             packets.append(Packet(203, {"Q_DIR": q_dir, **braking, "Q_NVKINT": 0}))

@@ -137,7 +137,7 @@ class TrackPackets:
         steps, scale, distances = self._profile(self._line.speeds, end, contents.speed_falls)
         rows = [contents.static_speed(step, self._version) for step in steps]
         rows.append({"V_STATIC": 127, "Q_FRONT": 0, "categories": []})
-        return self._packet(27, scale, {"segments": _spaced("D_STATIC", distances, rows)})
+        return self._packet(27, scale, {"speeds": _spaced("D_STATIC", distances, rows)})
 
     def gradients(self, end: float) -> Packet:
         """Packet 21."""
@@ -147,7 +147,7 @@ class TrackPackets:
         )
         rows = [contents.gradient(step.permille * direction) for step in steps]
         rows.append({"Q_GDIR": 0, "G_A": 255})
-        return self._packet(21, scale, {"segments": _spaced("D_GRADIENT", distances, rows)})
+        return self._packet(21, scale, {"gradients": _spaced("D_GRADIENT", distances, rows)})
 
     def linking(self, end: float) -> list[Packet]:
         """Packet 5, with the linked groups beyond the origin, as many as it can list."""
@@ -172,7 +172,7 @@ class TrackPackets:
             return []
         rows = [contents.axle_load_speed(area, self._version) for area in areas]
         scale, rows = self._areas(areas, "AXLELOAD", rows)
-        return [self._packet(51, scale, {"Q_TRACKINIT": 0, "segments": rows})]
+        return [self._packet(51, scale, {"Q_TRACKINIT": 0, "restrictions": rows})]
 
     def tsrs(self, end: float) -> list[Packet]:
         """A packet 65 for each of the line's own TSRs."""
@@ -197,7 +197,7 @@ class TrackPackets:
         scale, rows = self._areas(areas, "MAMODE", rows, [area.acknowledge for area in areas])
         for area, row in zip(areas, rows, strict=True):
             row["L_ACKMAMODE"] = scale.up(area.acknowledge)
-        return [self._packet(80, scale, {"segments": rows})]
+        return [self._packet(80, scale, {"modes": rows})]
 
     def track_conditions(self, end: float, more: Iterable[e.TrackCondition] = ()) -> list[Packet]:
         """Packet 68 (and 206), for the line's own conditions and `more`."""
@@ -226,7 +226,7 @@ class TrackPackets:
                 scale = Scale.fitting(offsets)
                 distances = increments([scale.down(offset) for offset in offsets])
                 rows = _spaced("D_SUITABILITY", distances, [row for _, row in placed])
-                packets.append(self._packet(nid, scale, {"Q_TRACKINIT": 0, "suitabilities": rows}))
+                packets.append(self._packet(nid, scale, {"Q_TRACKINIT": 0, "conditions": rows}))
         return packets
 
     def national_values(self) -> list[Packet]:

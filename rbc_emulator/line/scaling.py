@@ -3,42 +3,36 @@
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
-from etcs_stack.errors import InputError
-from etcs_stack.quantities import KMH
-from rbc_emulator.line.codes import LONGEST, NOW
-
-_NOISE: Final = 1e-6  # of floating point, in steps
+from etcs_stack.language import units
+from rbc_emulator.line.codes import NOW
 
 
 class Scale(NamedTuple):
-    """A value of Q_SCALE (7.5.1.129) and its step in metres."""
+    """A value of Q_SCALE (7.5.1.129). An infinite distance becomes its special value."""
 
     code: int
-    step: float
 
     @classmethod
     def fitting(cls, distances: Iterable[float]) -> "Scale":
         """1 m, unless 10 cm is needed and reaches, or only 10 m reaches."""
         finite = [distance for distance in distances if distance != math.inf]
-        longest = max(finite, default=0)
-        if longest > LONGEST:
-            raise InputError(f"{longest:.0f} m is more than a packet can carry ({LONGEST:.0f} m)")
-        if longest > LONGEST / 10:
-            return cls(2, 10)
-        if longest <= LONGEST / 100 and any(abs(d - round(d)) > _NOISE for d in finite):
-            return cls(0, 0.1)
-        return cls(1, 1)
+        whole_metres = all(round(distance, 6) == round(distance) for distance in finite)
+        return cls(units.scale_for(*finite, finest=int(whole_metres)))
+
+    @property
+    def step(self) -> float:
+        return units.METRES_PER_STEP[self.code]
 
     def down(self, distance: float) -> int:
-        return NOW if distance == math.inf else math.floor(distance / self.step + _NOISE)
+        return NOW if distance == math.inf else units.from_metres(distance, self.code, math.floor)
 
     def up(self, distance: float) -> int:
-        return NOW if distance == math.inf else math.ceil(distance / self.step - _NOISE)
+        return NOW if distance == math.inf else units.from_metres(distance, self.code, math.ceil)
 
     def nearest(self, distance: float) -> int:
-        return round(distance / self.step)
+        return units.from_metres(distance, self.code)
 
 
 def increments(offsets: Sequence[int]) -> list[int]:
@@ -48,7 +42,7 @@ def increments(offsets: Sequence[int]) -> list[int]:
 
 def speed_code(speed: float) -> int:
     """In steps of 5 km/h, rounded down."""
-    return min(math.floor(speed / KMH / 5 + _NOISE), 120)
+    return min(units.from_mps(speed), 120)
 
 
 def timer(seconds: float, infinite: int) -> int:

@@ -18,7 +18,6 @@ USER_BITS: Final = 830  # of a long telegram
 _BALISE_ROOM: Final = USER_BITS - 50 - 8  # less the header and packet 255
 _LOOP_ROOM: Final = USER_BITS - 33 - 8
 _FITS_ANY: Final = 255  # M_MCOUNT
-_REPEATABLE: Final = frozenset((0, 6, 44, 65, 66, 88, 136, 145, 200, 254))  # 8.4.1.4
 _MARKERS: Final = (0, 200)  # they come first in a telegram (8.4.2.3)
 
 
@@ -41,7 +40,9 @@ def group_telegrams(
     for chosen in sorted(product(*choices), key=lambda c: sorted(-each.blocks for each in c)[::-1]):
         plain = fixed + [packet for each in chosen[:own] for packet in _at_signal(each)]
         infill = [(r, each.packets) for r, each in zip(references, chosen[own:], strict=True)]
-        _refuse_repeats([*plain, *(packet for _, packets in infill for packet in packets)])
+        _refuse_faults(
+            line, group, [*plain, *(packet for _, packets in infill for packet in packets)]
+        )
         loads = _share_out(line, group.balises // (1 + group.duplicated), plain, infill)
         if loads is not None:
             # The counter differs whenever the content does (3.16.2.4.7).
@@ -68,7 +69,7 @@ def loop_message(line: Line, signals: Signals, loop: e.Loop) -> bytes:
 def _at_signal(authority: level1.Authority) -> list[Packet]:
     if authority.blocks:
         return authority.packets
-    # The trip order does not reach a train in SH, nor one in SR that has just overridden.
+    # Trains that run without an MA, in SH or SR, have stop orders of their own.
     q_dir = authority.packets[0]["Q_DIR"]
     return [
         authority.packets[0],
@@ -78,17 +79,14 @@ def _at_signal(authority: level1.Authority) -> list[Packet]:
 
 
 def _written_packets(line: Line, group: e.BaliseGroup) -> list[Packet]:
-    raise NotImplementedError
+    return [language.packet_from_form(form, line.system_version) for form in group.packets]
 
 
-def _refuse_repeats(packets: Iterable[Packet]) -> None:
-    seen: set[tuple[int, int]] = set()
-    for packet in packets:
-        q_dir = packet.get("Q_DIR", 2)
-        uses = {(packet.nid, way) for way in (0, 1) if q_dir in (way, 2)}
-        if packet.nid not in _REPEATABLE and uses & seen:
-            raise InputError(f"it would send packet {packet.nid} twice for one direction (8.4.1.4)")
-        seen |= uses
+def _refuse_faults(line: Line, group: e.BaliseGroup, packets: Iterable[Packet]) -> None:
+    """Judges the group's whole message, since the rule against repeats spans its telegrams."""
+    message = sorted(packets, key=lambda packet: packet.nid not in _MARKERS)
+    if found := language.content_problems(Telegram(_header(line, group, 0, 0), message)):
+        raise InputError(str(found[0]))
 
 
 def _share_out(
@@ -118,7 +116,8 @@ def _share_out(
 
 
 def _bits(line: Line, packet: Packet) -> int:
-    raise NotImplementedError
+    header = {**_start(line), "Q_MEDIA": 1, "NID_LOOP": 0}
+    return language.telegram_bits(Telegram(header, [packet])) - (USER_BITS - _LOOP_ROOM)
 
 
 def _start(line: Line) -> Fields:

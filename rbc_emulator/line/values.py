@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, PlainValidato
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 from etcs_stack.errors import InputError, suggestion
+from etcs_stack.language.units import digits_to_bcd
 from etcs_stack.language.version import V1_0, V1_1, V2_0, V2_1, SystemVersion
 from etcs_stack.modes import Level
 from etcs_stack.quantities import (
@@ -145,7 +146,7 @@ def _nid_radio(value: object) -> int:
         return codes.SHORT_NUMBER
     if not isinstance(value, str) or not re.fullmatch("[0-9]{1,16}", digits):
         raise InputError(f"{value!r} is neither 'short' nor up to 16 digits in quotes")
-    return int(digits.ljust(16, "F"), 16)  # 7.5.1.95
+    return digits_to_bcd(digits, 64)
 
 
 def _version(value: object) -> SystemVersion:
