@@ -115,7 +115,8 @@ def parse_yaml(text: str, source: str) -> Document:
 
 def parse_yaml_stream(text: str, source: str) -> list[Document]:
     """The documents of a text, which "---" separates."""
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     try:
         events = iter(YAML(typ="safe", pure=True).parse(text))

@@ -86,16 +86,21 @@ class Model(BaseModel):
     def _match_keys(cls, data: Any) -> Any:
         if not isinstance(data, Mapping) or cls.model_config.get("extra") != "forbid":
             return data
-        keys = _keys_of(cls)
-        matched = {}
-        for written, value in data.items():
-            key = keys.get(str(written).strip().lower())
-            if key is None or key in matched:
-                hint = suggestion(written, keys.values()) or f"; the keys are {', '.join(keys)}"
-                text = f"{written!r} is given twice" if key else f"unknown key {written!r}{hint}"
-                raise PydanticCustomError("key", "{text}", {"text": text, "key": written})
-            matched[key] = value
-        return matched
+        return match_keys(data, _keys_of(cls))
+
+
+def match_keys(data: Mapping[Any, Any], keys: Mapping[str, str]) -> dict[str, Any]:
+    """For a validator: `data` under its proper keys, which `keys` gives by their lower case."""
+    matched = {}
+    for written, value in data.items():
+        key = keys.get(str(written).strip().lower())
+        if key is None or key in matched:
+            known = ", ".join(keys.values())
+            hint = suggestion(written, keys.values()) or (known and f"; the keys are {known}")
+            text = f"{written!r} is given twice" if key else f"unknown key {written!r}{hint}"
+            raise PydanticCustomError("key", "{text}", {"text": text, "key": written})
+        matched[key] = value
+    return matched
 
 
 @cache

@@ -14,8 +14,3 @@ def parse_endpoint(text: str) -> Endpoint:
     if found is None or int(found[3]) > 65535:
         raise InputError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:7911 or [::1]:7911")
     return found[1] or found[2] or "127.0.0.1", int(found[3])
-
-
-def show_endpoint(endpoint: Endpoint) -> str:
-    host, port = endpoint
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

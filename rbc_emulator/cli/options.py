@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from etcs_stack.errors import InputError
-from etcs_stack.quantities import DISTANCE, DURATION
+from etcs_stack.quantities import DISTANCE, DURATION, parse_number
 from rbc_emulator import bundled
 from rbc_emulator.endpoints import parse_endpoint
 
@@ -69,3 +69,26 @@ def keys_or_test_key(kmac: str | None, keys: str | None, no_mac: bool) -> Keys:
         return chosen
     click.echo("Using the bundled test key; choose with --kmac, --keys or --no-mac.", err=True)
     return Keys.load(bundled.key_file())
+
+
+line_option = click.option(
+    "--line", default="demo", show_default=True, help="A line file, or a bundled line."
+)
+pcap_option = click.option("--pcap", metavar="FILE", help="Record the radio traffic.")
+quiet_option = click.option("--quiet", is_flag=True, help="Show trouble only, and no ladder.")
+
+
+def _time_scale(text: str) -> float:
+    if not 0.1 <= (scale := parse_number(text)) <= 1000:
+        raise InputError(f"{text} is not between 0.1 and 1000")
+    return scale
+
+
+def time_scale_option(default: int) -> Callable[[F], F]:
+    return click.option(
+        "--time-scale",
+        type=Parsed("N", _time_scale),
+        default=str(default),
+        show_default=True,
+        help="Run the clock N times as fast.",
+    )

@@ -1,0 +1,110 @@
+"""Where byte streams run: on TCP, or in memory."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Final, Protocol
+
+from etcs_stack.euroradio.wire import Endpoint, WireHandler
+from rbc_emulator.bench.clock import Clock
+
+LATENCY: Final = 0.02  # seconds one way, in memory
+
+
+class Listener(Protocol):
+    @property
+    def endpoint(self) -> Endpoint: ...
+
+    def stop(self) -> object: ...
+
+
+class Network(Protocol):
+    def listen(self, endpoint: Endpoint, accept: Callable[[], WireHandler]) -> Listener: ...
+
+    def dial(self, endpoint: Endpoint, handler: WireHandler) -> Callable[[], object]:
+        """Gives the means to cancel the attempt."""
+
+
+class TcpNetwork:
+    def __init__(self, reactor: Any) -> None:
+        from etcs_stack.euroradio import transport
+
+        self._transport = transport
+        self._reactor = reactor
+
+    def listen(self, endpoint: Endpoint, accept: Callable[[], WireHandler]) -> Listener:
+        return self._transport.listen(self._reactor, endpoint, accept)
+
+    def dial(self, endpoint: Endpoint, handler: WireHandler) -> Callable[[], object]:
+        return self._transport.dial(self._reactor, endpoint, handler)
+
+
+class _MemoryWire:
+    other: "_MemoryWire"
+
+    def __init__(self, clock: Clock, handler: WireHandler, local: Endpoint, remote: Endpoint):
+        self.local, self.remote = local, remote
+        self._clock = clock
+        self._handler: WireHandler | None = handler
+        self._closing = False
+
+    def write(self, data: bytes) -> None:
+        if not self._closing:
+            self._clock.call_later(LATENCY, lambda: self.other._deliver(data))
+
+    def close(self) -> None:
+        self._end("the peer closed the connection")
+
+    def abort(self) -> None:
+        self._end("the connection was reset")
+
+    def _end(self, cause: str) -> None:
+        if not self._closing:
+            self._closing = True
+            self._clock.call_later(0, lambda: self._closed("closed"))
+            self._clock.call_later(LATENCY, lambda: self.other._closed(cause))
+
+    def _deliver(self, data: bytes) -> None:
+        if self._handler is not None and not self._closing:
+            self._handler.wire_data(data)
+
+    def _closed(self, cause: str) -> None:
+        handler, self._handler, self._closing = self._handler, None, True
+        if handler is not None:
+            handler.wire_closed(cause)
+
+
+@dataclass(frozen=True)
+class _MemoryListener:
+    endpoint: Endpoint
+    stop: Callable[[], object]
+
+
+class MemoryNetwork:
+    """Ports alone tell its listeners apart."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._listeners: dict[int, Callable[[], WireHandler]] = {}
+        self._free_ports = itertools.count(7911)
+        self._client_ports = itertools.cycle(range(49152, 65536))
+
+    def listen(self, endpoint: Endpoint, accept: Callable[[], WireHandler]) -> Listener:
+        port = endpoint[1] or next(p for p in self._free_ports if p not in self._listeners)
+        self._listeners[port] = accept
+        return _MemoryListener((endpoint[0], port), lambda: self._listeners.pop(port, None))
+
+    def dial(self, endpoint: Endpoint, handler: WireHandler) -> Callable[[], object]:
+        return self._clock.call_later(2 * LATENCY, lambda: self._join(endpoint, handler)).cancel
+
+    def _join(self, server: Endpoint, caller: WireHandler) -> None:
+        if server[1] not in self._listeners:
+            caller.wire_closed("connection refused")
+            return
+        called = self._listeners[server[1]]()
+        client = ("127.0.0.1", next(self._client_ports))
+        near = _MemoryWire(self._clock, caller, client, server)
+        far = _MemoryWire(self._clock, called, server, client)
+        near.other, far.other = far, near
+        called.wire_opened(far)
+        caller.wire_opened(near)

@@ -1,0 +1,102 @@
+"""rbc-emulator train"""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from etcs_stack.errors import printable
+from rbc_emulator import bundled
+from rbc_emulator.cli import options
+from rbc_emulator.cli.status import INCONCLUSIVE, Failure
+
+_TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
+
+
+@click.command("train")
+@click.option("--connect", type=options.ENDPOINT, help="The line's first RBC.")
+@click.option("--dns", is_flag=True, help="Find every RBC by its name of Subset-037 instead.")
+@options.line_option
+@click.option(
+    "--train", default="intercity", show_default=True, help="A train file, or a bundled train."
+)
+@click.option(
+    "--start", type=options.A_DISTANCE, default="150m", show_default=True, help="The front end."
+)
+@click.option("--falling", is_flag=True, help="Face falling positions.")
+@click.option("--engine", type=click.IntRange(0, 2**24 - 1), help="NID_ENGINE of the first train.")
+@options.key_options
+@click.option("--count", type=click.IntRange(1, 10_000), help="Run a fleet, and sum it up.")
+@click.option(
+    "--spacing",
+    type=options.A_DISTANCE,
+    help="Each further train starts this far ahead.  [default: evenly; 0 with --interval]",
+)
+@click.option("--interval", type=options.A_DURATION, help="Each further train starts this later.")
+@click.option("--duration", type=options.A_DURATION, help="Stop after this time.")
+@click.option("--json", "as_json", is_flag=True, help="Print the summary alone, as JSON.")
+@options.time_scale_option(1)
+@options.pcap_option
+@click.option("--jru", metavar="FILE", help="Write the juridical recording.")
+@options.quiet_option
+def command(**given: Any) -> None:
+    """Run the reference train, or a fleet, against an RBC.
+
+    It does its Start of Mission and drives as far as it may, until the line ends.
+    """
+    from onboard_stub.profile import load_train
+    from rbc_emulator.bench.clock import ReactorClock
+    from rbc_emulator.bench.fleet import Fleet, Plan, Unreachable
+    from rbc_emulator.bench.statistics import Statistics
+    from rbc_emulator.cli.live import LiveRun, say
+    from rbc_emulator.line import load_line
+
+    if (given["connect"] is None) != given["dns"]:
+        raise click.UsageError("give either --connect HOST:PORT or --dns")
+    if (given["interval"] or 0) < 0 or (given["duration"] or 0) < 0:
+        raise click.UsageError("--interval and --duration cannot be negative")
+    line = load_line(bundled.resolve("line", given["line"]))
+    profile = load_train(bundled.resolve("train", given["train"]))
+    if given["engine"] is not None:
+        profile = replace(profile, nid_engine=given["engine"])
+    count, facing, spacing = given["count"] or 1, -1 if given["falling"] else 1, given["spacing"]
+    if spacing is None:
+        spacing = 0 if given["interval"] else abs(line.end(facing) - given["start"]) / count
+    plan = Plan(profile, given["start"], count, spacing, given["interval"] or 0, facing)
+    keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
+
+    with LiveRun(line, keys, given["time_scale"]) as live:
+        bench = live.bench
+        bench.call(given["connect"])
+        fleet, statistics = Fleet(bench, plan), Statistics(bench, given["time_scale"])
+        live.record_pcap(given["pcap"])
+        live.record_jru(given["jru"])
+        live.show_ladder(given["quiet"] or given["as_json"])
+
+        async def drive() -> None:
+            if given["duration"] is not None:
+                bench.clock.call_later(given["duration"], live.stop)
+            fleet.start()
+            await fleet.finished
+
+        unreachable = None
+        try:
+            live.run(drive())
+        except Unreachable as error:
+            unreachable = printable(str(error))
+
+    assert isinstance(bench.clock, ReactorClock)
+    lag = bench.clock.lag
+    if lag > _TOLERATED_LAG:
+        say(
+            f"This process fell up to {lag:.1f} s behind real time; answer times include its delay."
+        )
+    if given["as_json"]:
+        own = {"trains": count, "arrived": fleet.arrived, "kept_real_time": lag <= _TOLERATED_LAG}
+        click.echo(json.dumps({"format": 1, **own, "lag_s": round(lag, 3), **statistics.as_json()}))
+    elif given["count"]:
+        click.echo(f"Trains: {count}, of which {fleet.arrived} reached the end of the line")
+        click.echo("\n".join(statistics.as_lines()))
+    if unreachable:
+        raise Failure(unreachable, INCONCLUSIVE)

@@ -1,0 +1,130 @@
+"""What the commands that run in real time share: reactor, ladder, recordings and a clean stop."""
+
+import os
+import sys
+from collections.abc import Callable, Coroutine
+from contextlib import ExitStack, suppress
+from typing import Any, Final
+
+import click
+from twisted.internet.defer import Deferred, DeferredList, maybeDeferred
+from twisted.internet.error import ReactorNotRunning
+from twisted.logger import LogEvent, LogLevel, formatEvent, globalLogBeginner
+from twisted.python.failure import Failure
+
+from etcs_stack.errors import printable
+from etcs_stack.euroradio import Keys
+from onboard_stub.jru import file_start
+from rbc_emulator.bench.bench import Bench
+from rbc_emulator.bench.events import (
+    ConnectionEvent,
+    DecisionEvent,
+    Event,
+    JruEvent,
+    MessageEvent,
+    OrderEvent,
+)
+from rbc_emulator.bench.ladder import rung
+from rbc_emulator.bench.recording import Recording
+from rbc_emulator.capture.writer import CaptureWriter
+from rbc_emulator.line import Line
+
+_COLOURS: Final = {
+    "train_to_track": "cyan",
+    "track_to_train": "green",
+    "note": "bright_black",
+    "order": "magenta",
+    "trouble": "yellow",
+}
+
+
+def say(text: str) -> None:
+    """Progress and warnings."""
+    click.echo(printable(text), err=True)
+
+
+def _report_our_own_fault(event: LogEvent) -> None:
+    if event.get("log_level") in (LogLevel.error, LogLevel.critical):
+        failure = event.get("log_failure")
+        if failure is not None:
+            say(f"Internal error, please report it: {failure.type.__name__}: {failure.value}")
+            if os.environ.get("RBC_EMULATOR_TRACEBACK"):
+                click.echo(failure.getTraceback(), err=True)
+        elif not event.get("debugInfo") and "Unhandled error" not in formatEvent(event):
+            say(formatEvent(event))
+
+
+class LiveRun(ExitStack):
+    """A bench on TCP. Set it up inside `with`, then call `run`."""
+
+    def __init__(self, line: Line, keys: Keys | None, scale: float = 1.0) -> None:
+        from twisted.internet import reactor
+
+        super().__init__()
+        self.reactor: Any = reactor
+        self.bench = Bench.on_tcp(reactor, line, keys, scale=scale)
+        self.before_stop: list[Callable[[], object]] = []  # may give Deferreds
+        self._recordings: list[Recording] = []
+        self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+        self._muted = False
+
+    def recording(self, path: str) -> Recording:
+        recording = Recording(path, say)
+        self.callback(recording.close)
+        self._recordings.append(recording)
+        return recording
+
+    def record_pcap(self, path: str | None) -> None:
+        if path is not None:
+            self.bench.taps.append(CaptureWriter(self.recording(path).stream))
+
+    def record_jru(self, path: str | None) -> None:
+        if path is not None:
+            file = self.recording(path)
+            file.write(file_start())
+            self.bench.subscribe(JruEvent, lambda event: file.write(event.data))
+
+    def show_ladder(self, quiet: bool) -> None:
+        """When quiet, only trouble is shown, and on standard error."""
+        for kind in (ConnectionEvent, DecisionEvent):
+            self.bench.subscribe(kind, self._show_trouble if quiet else self._show)
+        if not quiet:
+            self.bench.subscribe(MessageEvent, self._show)
+            self.bench.subscribe(OrderEvent, self._show)
+
+    def _show(self, event: Event) -> None:
+        if not self._muted and (line := rung(event)):
+            text = click.style(line, fg=_COLOURS[line.tone]) if self._coloured else str(line)
+            try:
+                print(text, flush=True)
+            except OSError:  # the reader of the pipe has gone; the railway goes on
+                self._muted = True
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    def _show_trouble(self, event: Event) -> None:
+        if (line := rung(event)) and line.tone == "trouble":
+            say(str(line))
+
+    def stop(self) -> None:
+        with suppress(ReactorNotRunning):
+            self.reactor.stop()
+
+    def run(self, script: Coroutine[Any, Any, object]) -> bool:
+        """Until the script ends (True), or SIGINT, SIGTERM or `stop` (False). Raises what it does."""
+        results: list[object] = []
+
+        def start() -> None:
+            for recording in self._recordings:
+                recording.start()
+            Deferred.fromCoroutine(script).addBoth(results.append).addBoth(lambda _: self.stop())
+
+        def shut_down() -> "Deferred[Any]":
+            return DeferredList([maybeDeferred(f) for f in (*self.before_stop, self.bench.stop)])
+
+        globalLogBeginner.beginLoggingTo([_report_our_own_fault], redirectStandardIO=False)  # type: ignore[list-item]
+        self.reactor.addSystemEventTrigger("before", "shutdown", shut_down)
+        self.reactor.callLater(0, start)
+        self.reactor.run()
+        if results and isinstance(results[0], Failure):
+            results[0].raiseException()
+        return bool(results)
