@@ -4,10 +4,14 @@ from etcs_stack.language.catalogue import Language
 from etcs_stack.language.decoder import decode_message, decode_telegram, fitting_versions
 from etcs_stack.language.encoder import encode_message, encode_telegram, telegram_bits
 from etcs_stack.language.errors import CodecError, DecodeError, EncodeError
+from etcs_stack.language.form import Metres, from_form, packet_from_form, to_form
 from etcs_stack.language.model import Message, Packet, Telegram
 from etcs_stack.language.problems import Problem, content_problems
+from etcs_stack.language.summaries import summary
+from etcs_stack.language.values import matches, meaning, raw_value
 from etcs_stack.language.version import VERSIONS, SystemVersion
 from etcs_stack.language.versions import language_of
+from etcs_stack.language.views import encode_fields, flat_fields, tree
 
 __all__ = [
     "VERSIONS",
@@ -16,6 +20,7 @@ __all__ = [
     "EncodeError",
     "Language",
     "Message",
+    "Metres",
     "Packet",
     "Problem",
     "SystemVersion",
@@ -23,9 +28,19 @@ __all__ = [
     "content_problems",
     "decode_message",
     "decode_telegram",
+    "encode_fields",
     "encode_message",
     "encode_telegram",
     "fitting_versions",
+    "flat_fields",
+    "from_form",
     "language_of",
+    "matches",
+    "meaning",
+    "packet_from_form",
+    "raw_value",
+    "summary",
     "telegram_bits",
+    "to_form",
+    "tree",
 ]
