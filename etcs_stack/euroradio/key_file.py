@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Any, Final
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from etcs_stack.errors import InputError
 from etcs_stack.euroradio.keys import Holders, parse_kmac
@@ -26,7 +26,7 @@ def _engine(value: object) -> int | None:
     return int(text)
 
 
-def _trackside(value: object, id_type: int) -> Address | int:
+def _unit(value: object, id_type: int) -> Address | int:
     text = str(value).strip().lower()
     if text == _ANY:
         return id_type
@@ -40,22 +40,32 @@ def _kmac(value: object) -> bytes:
     return parse_kmac("" if value is None else str(value))
 
 
-class _Entry(Model):
-    engine: Annotated[int | None, BeforeValidator(_engine)] = None
-    rbc: Annotated[Address | int | None, BeforeValidator(lambda v: _trackside(v, RBC))] = None
-    riu: Annotated[Address | int | None, BeforeValidator(lambda v: _trackside(v, RIU))] = None
-    kmac: Annotated[bytes, BeforeValidator(_kmac), Field(repr=False)]
+_ENGINE: Final = WithJsonSchema({"type": ["integer", "string"], "examples": [4711, _ANY]})
+_UNIT: Final = WithJsonSchema({"type": "string", "examples": ["123/45", _ANY]})
+_KMAC: Final = WithJsonSchema({"type": "string", "description": "48 hex digits"})
+
+
+class KeyEntry(Model):
+    engine: Annotated[int | None, BeforeValidator(_engine), _ENGINE] = None
+    rbc: Annotated[Address | int | None, BeforeValidator(lambda v: _unit(v, RBC)), _UNIT] = None
+    riu: Annotated[Address | int | None, BeforeValidator(lambda v: _unit(v, RIU)), _UNIT] = None
+    kmac: Annotated[bytes, BeforeValidator(_kmac), _KMAC, Field(repr=False)]
 
     @model_validator(mode="after")
-    def _one_trackside(self) -> "_Entry":
+    def _one_trackside(self) -> "KeyEntry":
         if self.rbc is not None and self.riu is not None:
             raise ValueError("give 'rbc' or 'riu', not both")
         return self
 
 
-class _KeyFile(Model):
+class KeyFile(Model):
     format: int
-    keys: Annotated[list[_Entry], Field(min_length=1)]
+    keys: Annotated[list[KeyEntry], Field(min_length=1)]
+
+
+def key_schema() -> dict[str, Any]:
+    """The JSON Schema, for editors."""
+    return KeyFile.model_json_schema()
 
 
 def read_key_file(path: Path | str) -> dict[Holders, bytes]:
@@ -72,7 +82,7 @@ def _read(path: Path | str) -> dict[Holders, bytes]:
     document = load_yaml(path)
     check_format(document, "key")
     table: dict[Holders, bytes] = {}
-    for index, entry in enumerate(validate(_KeyFile, document).keys):
+    for index, entry in enumerate(validate(KeyFile, document).keys):
         holders = (entry.engine, entry.riu if entry.rbc is None else entry.rbc)
         if holders in table:
             raise document.error(("keys", index), "this engine and trackside have a key already")
