@@ -173,7 +173,7 @@ class Bench:
             self.clock.call_later(0, lambda: done.callback(event))
 
         done: Deferred[E | None] = Deferred()
-        unsubscribe = self.subscribe(kind, lambda event: test(event) and finish(event))
+        unsubscribe = self.subscribe(kind, lambda event: finish(event) if test(event) else None)
         timeout = self.clock.call_later(within, lambda: finish(None))
         return done
 

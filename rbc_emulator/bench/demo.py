@@ -23,7 +23,7 @@ class MissionFailed(Exception):
 async def run_demo(bench: Bench, profile: TrainProfile) -> None:
     """Needs a bench that serves."""
     due = list(EXPECTED)
-    interventions: list[TiuEvent] = []
+    commands: list[TiuEvent] = []
 
     def tick_off(event: MessageEvent) -> None:
         if due and not event.sent and event.message and event.message.nid == due[0][0]:
@@ -46,7 +46,7 @@ async def run_demo(bench: Bench, profile: TrainProfile) -> None:
     train.intend(Driver.start_mission)
     if not await in_full_supervision:
         raise MissionFailed("the train did not reach Full Supervision")
-    bench.subscribe(TiuEvent, lambda e: e.tiu.emergency_brake and interventions.append(e))
+    bench.subscribe(TiuEvent, commands.append)
     train.intend(Driver.drive)
     await order({"position_reports": {"every": "15 s"}}, "acknowledged")
     await pass_by(500)
@@ -54,7 +54,8 @@ async def run_demo(bench: Bench, profile: TrainProfile) -> None:
     await pass_by(1100)
     await order({"shorten_ma": {"to": "1300 m"}}, "rejected")
     stop = await bench.wait_for(MotionEvent, lambda event: event.speed == 0, 300)
-    if stop is None or not 2300 < stop.position <= 2500 or interventions:
+    braked = any(each.tiu.service_brake or each.tiu.emergency_brake for each in commands)
+    if stop is None or not 2300 < stop.position <= 2500 or braked:
         raise MissionFailed("the train did not stop by itself just short of its EOA at 2500 m")
     terminated = bench.wait_for(MessageEvent, lambda _: not due, 60)
     train.intend(Driver.end_mission)

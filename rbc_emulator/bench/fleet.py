@@ -26,7 +26,7 @@ class Unreachable(Exception):
 
 @dataclass(frozen=True)
 class Plan:
-    """The first train starts at `start`, and each further one `spacing` ahead and `interval` later."""
+    """The first train is at `start`; each further one `spacing` ahead and `interval` later."""
 
     profile: TrainProfile
     start: float

@@ -50,13 +50,14 @@ def stored_at(
     group = None if position == "unknown" else next(passed, None)
     level = line.levels.at(front, facing)
     area = line.rbcs.at(front, facing) if level.by_radio else None
-    place = group and StoredPosition(
-        line.nid_lrbg(group), (front - group.at) * facing, group.orientation == facing
-    )
+    place = None
+    if group is not None:
+        distance = (front - group.at) * facing
+        place = StoredPosition(line.nid_lrbg(group), distance, group.orientation == facing)
     return Stored(
         level=level.level,
         nid_ntc=level.nid_ntc or 0,
-        rbc=area and Address.rbc(line.nid_c, area.nid_rbc),
+        rbc=Address.rbc(line.nid_c, area.nid_rbc) if area else None,
         nid_radio=area.nid_radio if area else Stored().nid_radio,
         position=place,
         unmoved=position != "invalid",

@@ -110,7 +110,7 @@ class LiveRun(ExitStack):
             self.reactor.stop()
 
     def run(self, script: Coroutine[Any, Any, object]) -> bool:
-        """Until the script ends (True), or SIGINT, SIGTERM or `stop` (False). Raises what it does."""
+        """Until the script ends (True) or raises, or SIGINT, SIGTERM or `stop` (False)."""
         results: list[object] = []
 
         def start() -> None:
