@@ -12,14 +12,9 @@ from rbc_emulator.line.scaling import speed_code
 _HALF_TONNES = {codes.AXLE_LOADS[name]: load for name, load in codes.AXLE_LOADS_V1.items()}
 
 
-def speed_falls(before: e.SpeedStep, after: e.SpeedStep) -> bool:
-    """Whether some train may have to go slower."""
-    if before.categories.keys() != after.categories.keys():
-        return min([after.limit, *after.categories.values()]) < max(
-            [before.limit, *before.categories.values()]
-        )
-    pairs = ((speed, after.categories[name]) for name, speed in before.categories.items())
-    return after.limit < before.limit or any(new < old for old, new in pairs)
+def speed_leniency(step: e.SpeedStep) -> tuple[float, ...]:
+    """Orders steps by their basic speed, then by their slowest category."""
+    return step.limit, min(step.categories.values(), default=step.limit)
 
 
 def static_speed(step: e.SpeedStep, version: SystemVersion) -> Fields:

@@ -134,7 +134,7 @@ class TrackPackets:
 
     def speeds(self, end: float) -> Packet:
         """Packet 27."""
-        steps, scale, distances = self._profile(self._line.speeds, end, contents.speed_falls)
+        steps, scale, distances = self._profile(self._line.speeds, end, contents.speed_leniency)
         rows = [contents.static_speed(step, self._version) for step in steps]
         rows.append({"V_STATIC": 127, "Q_FRONT": 0, "categories": []})
         return self._packet(27, scale, {"speeds": _spaced("D_STATIC", distances, rows)})
@@ -143,7 +143,7 @@ class TrackPackets:
         """Packet 21."""
         direction = self._origin.direction
         steps, scale, distances = self._profile(
-            self._line.gradients, end, lambda a, b: (b.permille - a.permille) * direction < 0
+            self._line.gradients, end, lambda step: (step.permille * direction,)
         )
         rows = [contents.gradient(step.permille * direction) for step in steps]
         rows.append({"Q_GDIR": 0, "G_A": 255})
@@ -157,7 +157,7 @@ class TrackPackets:
         if not groups:
             return []
         offsets = [self._ahead(group.at) for group in groups]
-        scale = Scale.fitting(offsets)
+        scale = _scale_between(offsets)
         rounded = [scale.nearest(offset) for offset in offsets]
         rows = [
             contents.link(group, self._origin.direction, abs(steps * scale.step - offset))
@@ -223,7 +223,7 @@ class TrackPackets:
             versions = ((at, contents.suitability_v1(row) if old else row) for at, row in met)
             if placed := [(self._ahead(at), row) for at, row in versions if row]:
                 offsets = [offset for offset, _ in placed]
-                scale = Scale.fitting(offsets)
+                scale = _scale_between(offsets)
                 distances = increments([scale.down(offset) for offset in offsets])
                 rows = _spaced("D_SUITABILITY", distances, [row for _, row in placed])
                 packets.append(self._packet(nid, scale, {"Q_TRACKINIT": 0, "conditions": rows}))
@@ -302,22 +302,24 @@ class TrackPackets:
         return [(point.at, row) for point in points for row in contents.suitability(point)]
 
     def _profile(
-        self, profile: Profile[Step], end: float, falls: Callable[[Step, Step], bool]
+        self, profile: Profile[Step], end: float, leniency: Callable[[Step], tuple[float, ...]]
     ) -> tuple[list[Step], Scale, list[int]]:
         """The steps up to `end`, and the distance to each and to the mark for the end."""
         start, direction, _ = self._origin
-        length = self._ahead(end)
         steps: list[Step] = profile.over(start, end) or [profile.at(start, direction)]
-        offsets = [0.0, *map(self._offset, steps[1:]), length]
-        scale = Scale.fitting(offsets)
-        rounded = [0]
-        for (before, after), offset in zip(pairwise(steps), offsets[1:], strict=False):
-            rounded.append(scale.down(offset) if falls(before, after) else scale.up(offset))
-        rounded.append(scale.up(length))
-        # A rise that was rounded up must not push back the fall just beyond it.
-        for index in range(len(rounded) - 2, 0, -1):
-            rounded[index] = min(rounded[index], rounded[index + 1])
-        return steps, scale, increments(rounded)
+        borders = [0.0, *map(self._offset, steps[1:]), self._ahead(end)]
+        scale = _scale_between(borders)
+        # Each step is rounded outwards. Where two then share a unit, the less lenient one has it.
+        spans = [(scale.down(low), scale.up(high)) for low, high in pairwise(borders)]
+        cuts = sorted({cut for span in spans for cut in span})
+        kept: dict[int, Step] = {}
+        previous = None
+        for cut in cuts[:-1]:
+            rivals = (s for s, (low, high) in zip(steps, spans, strict=True) if low <= cut < high)
+            if (step := min(rivals, key=leniency)) is not previous:
+                kept[cut] = previous = step
+        kept = kept or {0: steps[0]}
+        return list(kept.values()), scale, increments([*kept, cuts[-1]])
 
     def _areas(
         self, areas: Sequence[e.Area], name: str, rows: list[Fields], also: Iterable[float] = ()
@@ -329,6 +331,11 @@ class TrackPackets:
         rounded = [scale.down(start) for start in starts]
         lengths = [scale.up(end) - start for start, end in zip(rounded, ends, strict=True)]
         return scale, _spaced(f"D_{name}", increments(rounded), _spaced(f"L_{name}", lengths, rows))
+
+
+def _scale_between(offsets: Sequence[float]) -> Scale:
+    """A list sends only the distance from one element to the next, so only that must fit."""
+    return Scale.fitting(after - before for before, after in pairwise([0.0, *offsets]))
 
 
 def _spaced(name: str, distances: Sequence[int], rows: Sequence[Fields]) -> list[Fields]:

@@ -32,6 +32,7 @@ CSV_TABLES: Final[Mapping[str, type[v.Row]]] = {
     "track_conditions": e.TrackCondition,
     "route_suitability": e.RouteSuitability,
 }
+_IGNORED_COLUMNS: Final = ("comment", "comments", "note", "notes", "remark", "remarks")
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?", re.DOTALL)
 
 
@@ -153,10 +154,10 @@ def _parse_csv(text: str, source: str, keys: Sequence[str]) -> Document:
 def _columns(headings: Sequence[str], keys: Sequence[str]) -> list[tuple[str, str]]:
     columns: list[tuple[str, str]] = []
     for heading in headings:
-        found = _HEADING.fullmatch(heading)
+        found = _HEADING.fullmatch(" ".join(heading.split())[:100])
         assert found is not None  # the pattern takes any text
         key = re.sub(r"[\s-]+", "_", found[1].lower())
-        if key not in (*keys, "", "comment"):
+        if key not in (*keys, "", *_IGNORED_COLUMNS):
             hint = suggestion(key, keys) or f"; the columns are {', '.join(keys)}"
             raise InputError(f"unknown column {heading!r:.60}{hint}")
         if key and any(key == earlier for earlier, _ in columns):
@@ -174,6 +175,6 @@ def _row(cells: Sequence[str], columns: Sequence[tuple[str, str]], line: int) ->
                 f"column {index + 1} has the value {cell!r:.60} but no heading; "
                 "a decimal comma needs quotes, or semicolons between the columns"
             )
-        if cell and key != "comment":
+        if cell and key not in _IGNORED_COLUMNS:
             row[key] = f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
     return row

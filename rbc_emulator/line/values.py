@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Final, TypeVar
 
 from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, PlainValidator, WithJsonSchema
-from pydantic_core import CoreSchema, PydanticCustomError, core_schema
+from pydantic_core import CoreSchema, core_schema
 
 from etcs_stack.errors import InputError, suggestion
 from etcs_stack.language.units import digits_to_bcd
@@ -22,6 +22,7 @@ from etcs_stack.quantities import (
     Dimension,
     parse_number,
 )
+from etcs_stack.schema import match_keys
 from rbc_emulator.endpoints import parse_endpoint
 from rbc_emulator.line import codes
 from rbc_emulator.line.lookup import Direction
@@ -50,18 +51,7 @@ class Row:
         def match(data: object) -> object:
             if not isinstance(data, Mapping):
                 raise InputError(f"should be keys with values, not {data!r:.60}")
-            matched = {}
-            for written, value in data.items():
-                key = keys.get(str(written).strip().lower())
-                if key is None or key in matched:
-                    known = ", ".join(keys.values())
-                    hint = suggestion(written, keys.values()) or f"; the keys are {known}"
-                    text = (
-                        f"{written!r} is given twice" if key else f"unknown key {written!r}{hint}"
-                    )
-                    raise PydanticCustomError("key", "{text}", {"text": text, "key": written})
-                matched[key] = value
-            return matched
+            return match_keys(data, keys)
 
         return core_schema.no_info_before_validator_function(match, handler(source))
 
@@ -135,9 +125,14 @@ def _adhesion_factor(value: object) -> float:
 
 
 def _name(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise InputError(f"{value!r} is not a name; put it in quotes")
-    return str(value).strip()
+    name = " ".join(str("" if value is None else value).split())
+    if not name:
+        raise InputError("is empty")
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{value!r:.60} is not a name; put it in quotes")
+    if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
+        raise InputError(f"{name!r:.60} has a control character")
+    return name
 
 
 def _nid_radio(value: object) -> int:
