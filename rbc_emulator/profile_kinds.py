@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from etcs_stack.errors import InputError, suggestion
-from etcs_stack.files import load_yaml
+from etcs_stack.files import load_yaml, read_text
 from rbc_emulator import bundled
 
 
@@ -62,7 +62,9 @@ class Profile(NamedTuple):
 
     def description(self) -> str:
         top = _top_level(self.path)
-        return " ".join(str(top.get("description") or top.get("name") or "").split())
+        text = top.get("description") or top.get("name")
+        comment = read_text(self.path).partition("\n")[0].partition("#")[2]
+        return " ".join(str(text or comment).split())
 
 
 def bundled_profiles(kind: str | None = None) -> list[Profile]:

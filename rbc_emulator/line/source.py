@@ -67,6 +67,7 @@ class LineFile(Model):
 def line_schema() -> dict[str, Any]:
     """The JSON Schema of a line file."""
     schema = LineFile.model_json_schema()
+    schema["required"].insert(0, "format")
     for table in CSV_TABLES:
         file_name = {"type": "string", "description": "A CSV file, relative to this file"}
         schema["properties"][table] = {"anyOf": [schema["properties"][table], file_name]}
