@@ -54,11 +54,10 @@ DRIVER_ACTIONS: Final = (
     *("show_tunnel_stopping_area", "hide_tunnel_stopping_area", "scroll_up", "scroll_down"),
 )
 
+_FAMILIES: Final = {"LE": 15, "MO": 22, "ST": 6, "TC": 37, "DR": 5, "LX": 1, "LS": 1}
 # The index is the bit number less one (4.2.4.21, 4.2.4.23).
 SYMBOLS: Final = tuple(
-    f"{family}{number:02}"
-    for family, count in dict(LE=15, MO=22, ST=6, TC=37, DR=5, LX=1, LS=1).items()
-    for number in range(1, count + 1)
+    f"{family}{number:02}" for family, count in _FAMILIES.items() for number in range(1, count + 1)
 )
 STATUS_MESSAGES: Final = (
     "Balise read error",
@@ -221,3 +220,4 @@ LAYOUTS: Final = (
 )
 BY_NAME: Final = {layout.name: layout for layout in LAYOUTS}
 BY_NUMBER: Final = {layout.nid: layout for layout in LAYOUTS}
+RECORD_NAMES: Final = {layout.nid: layout.name for layout in LAYOUTS}

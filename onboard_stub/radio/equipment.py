@@ -31,9 +31,19 @@ class RadioEquipment:
     nid_engine: int
     terminals: int = 2  # the number of sessions at a time; 0 is a train without radio
     versions: tuple[SystemVersion, ...] = (V1_0, V1_1, V2_0, V2_1)
-    phone_numbers: tuple[int, ...] = ()  # NID_RADIO values for packet 3
+    phone_numbers: tuple[int, ...] = ()  # NID_RADIO for packet 3; made up if there are none
     clock_start: int = 0  # T_TRAIN at the first `Radio.advance`
     default_network: int = 0x001FFF  # NID_MN (3.5.6.3)
+    # A failed attempt is repeated at once (3.5.3.7 a), but TCP refuses in no time at all:
+    # this least time from one request to the next keeps that from being a busy loop.
+    attempt_spacing: float = 1.0
+
+    @property
+    def own_numbers(self) -> tuple[int, ...]:
+        return self.phone_numbers or tuple(
+            int(f"0099{self.nid_engine:08}{terminal + 1}".ljust(16, "F"), 16)
+            for terminal in range(self.terminals)
+        )
 
 
 class Situation(NamedTuple):

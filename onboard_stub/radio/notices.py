@@ -15,6 +15,7 @@ class MessageReceived:
 
     session: Session
     message: Message
+    sent_at: float  # its T_TRAIN as on-board time, in the seconds of `now`
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """The state of one communication session (SRS 3.5)."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -49,7 +50,9 @@ class Session:
 
     link: int | None = None  # of the connection, or of the attempt
     failures: int = 0
+    requested_at: float = -math.inf  # the latest request for a connection
     retry_at: float | None = None
+    version_due: float | None = None
     hold_until: float | None = None  # 3.5.4.1
     sent_stamp: int | None = None
     received_stamp: int | None = None
