@@ -87,9 +87,10 @@ class Vehicle:
             moved = (speed + self.speed) / 2 * dt
             self.position += moved
             self._run += abs(moved)
-        self.at_rest = self.speed == 0 and abs(drive) <= self._resistance(
-            min(service, self._service_effort), min(emergency, self._emergency_effort)
-        )
+        efforts = self._service_effort, self._emergency_effort
+        releasing = service < efforts[0] or emergency < efforts[1]
+        held = self.speed == 0 and abs(drive) <= self._resistance(*efforts)
+        self.at_rest = held and not releasing
 
     def odometry(self) -> Odometry:
         """What the odometry says now."""

@@ -1,4 +1,4 @@
-"""The supervision limits as lines of speed over location, for a train that is not accelerating."""
+"""The supervision limits as lines of speed over location."""
 
 import math
 from bisect import bisect_right
@@ -15,33 +15,45 @@ _SPEEDS: Final = 60
 _JUST_BEFORE: Final = 0.001
 
 
-def curves(plan: Plan, start: float, end: float) -> dict[str, Polyline]:
-    """The MRSP, and for each limit the speed above which it is exceeded."""
+def curves(
+    plan: Plan, start: float, end: float, acceleration: float = 0.0, ahead: float = 0.0
+) -> dict[str, Polyline]:
+    """The MRSP, and for each limit the speed above which it is exceeded.
+
+    The locations are of the estimated front end, with the max safe one `ahead` of it.
+    """
     places = {start + (end - start) * i / _LOCATIONS for i in range(_LOCATIONS + 1)}
     steps = [*plan.mrsp.starts, *(target.location for target in plan.targets)]
     places.update(x for step in steps for x in (step - _JUST_BEFORE, step) if start <= x <= end)
     mrsp = [(x, plan.mrsp.at(x)) for x in sorted(places)]
-    near = [target for target in plan.targets if target.horizon < end]
+    near = [target for target in plan.targets if target.horizon < end + ahead]
     result = {"mrsp": _without_flats(mrsp)}
     for limit in Limit:
         column = Limit.PERMITTED if limit is Limit.INDICATION else limit
         line = [(x, ceiling_limits(speed)[column]) for x, speed in mrsp]
         for target in near:
             if not (target.is_eoa and limit is Limit.EBI):
-                line = _lowered(line, plan, target, limit, target.floors[column])
+                floor, top = target.floors[column], max(plan.top_speed, target.floors[column])
+                speeds = [top - (top - floor) * i / _SPEEDS for i in range(_SPEEDS + 1)]
+                shift = 0.0 if target.is_eoa else ahead
+                locations = [
+                    _location(plan, target, limit, v, acceleration) - shift for v in speeds
+                ]
+                line = _lowered(line, target, speeds, locations)
         result[limit.name.lower()] = _without_flats(line)
     return result
 
 
-def _lowered(line: Polyline, plan: Plan, target: Target, limit: Limit, floor: float) -> Polyline:
+def _location(plan: Plan, target: Target, limit: Limit, speed: float, acceleration: float) -> float:
     assert plan.braking is not None
-    if floor >= plan.top_speed:
-        return line
-    speeds = [plan.top_speed - (plan.top_speed - floor) * i / _SPEEDS for i in range(_SPEEDS + 1)]
-    locations = [
-        getattr(target.limits(speed, 0.0, plan.braking.measured_error(speed)), limit.name.lower())
-        for speed in speeds
-    ]
+    limits = target.limits(speed, acceleration, plan.braking.measured_error(speed))
+    location: float = getattr(limits, limit.name.lower())
+    return location
+
+
+def _lowered(
+    line: Polyline, target: Target, speeds: list[float], locations: list[float]
+) -> Polyline:
     last = target.location if target.kind is Kind.MRSP else math.inf  # 3.13.8.2.3
 
     def speed_at(x: float) -> float:
@@ -49,8 +61,8 @@ def _lowered(line: Polyline, plan: Plan, target: Target, limit: Limit, floor: fl
         if i == 0 or x >= last:
             return math.inf
         if i == len(locations):
-            return floor
-        share: float = (x - locations[i - 1]) / (locations[i] - locations[i - 1])
+            return speeds[-1]
+        share = (x - locations[i - 1]) / (locations[i] - locations[i - 1])
         return speeds[i - 1] + share * (speeds[i] - speeds[i - 1])
 
     return [(x, min(speed, speed_at(x))) for x, speed in line]

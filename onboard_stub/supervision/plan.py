@@ -40,7 +40,7 @@ class Plan:
         self._stops: dict[float, tuple[Target, Target]] = {}
         self.release_speed: float | None = None
         self._release: float | ReleaseSpeed | None = None
-        self._release_starts: list[tuple[Target, float]] = []
+        self.release_starts: list[tuple[Target, float]] = []
         self._release_width = math.inf  # the widest confidence interval that it allows for
         if braking is not None:
             self._find_targets(state)
@@ -67,11 +67,7 @@ class Plan:
 
     def release_start_passed(self, state: TrainState) -> bool:
         """Condition [2] of table 16."""
-        return any(target.front(state) > start for target, start in self._release_starts)
-
-    @property
-    def release_start(self) -> float | None:
-        return min((start for _, start in self._release_starts), default=None)
+        return any(target.front(state) > start for target, start in self.release_starts)
 
     def too_steep(self, start: float) -> float | None:
         """The first place from `start` where the safe deceleration is not above zero."""
@@ -96,7 +92,7 @@ class Plan:
         assert braking is not None
         uncovered = 0.0
         if kind is Kind.MRSP and any(
-            each.tsr and (round(each.start, 3), each.speed) == (location, speed)
+            each.tsr and _rounded(*each[:3])[::2] == (location, speed)
             for each in self.track.restrictions
         ):
             uncovered = self.track.default_tsr_gradient or 0.0  # 3.13.4.1.3
@@ -130,8 +126,7 @@ class Plan:
                 (each.start, each.end, solved.braking_distance_speed(each, braking))
                 for each in track.braking_distances
             ]
-        # To the millimetre, lest rounding leave a gap between stretches that are meant to meet.
-        return Envelope(((round(a, 3), round(b, 3), v) for a, b, v in stretches), highest)
+        return Envelope((_rounded(*stretch) for stretch in stretches), highest)
 
     def _find_targets(self, state: TrainState) -> None:
         """3.13.8.2.1"""
@@ -215,6 +210,11 @@ class Plan:
         self.release_speed = speed
         eoa.floors = svl.floors = (speed, speed, speed, speed)
         # With a release speed of zero, table 9 alone stops the train (3.13.10.4.13).
-        self._release_starts = [
+        self.release_starts = [
             (target, target.predicted(speed).sbi) for target in (eoa, *by_ebd) if speed > 0
         ]
+
+
+def _rounded(start: float, end: float, speed: float) -> tuple[float, float, float]:
+    """Lest floating point leave a gap where stretches meet, or a step between equal speeds."""
+    return round(start, 3), round(end, 3), round(speed / KMH, 6) * KMH
