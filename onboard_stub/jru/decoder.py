@@ -14,6 +14,7 @@ from onboard_stub.jru.encoder import FORMAT, FORMAT_MARK
 from onboard_stub.jru.layout import Data, Item, Layout, Repeat, Text, Var, When
 
 _START_BYTES: Final = 3  # hold NID_MESSAGE and L_MESSAGE
+_PCAPNG_START: Final = b"\n\r\r"  # would pass for a message 10 of 104 bytes
 _SHORTEST: Final = (messages.HEADER_BITS + 7) // 8
 _USED_VALUES: Final = {  # besides "unknown" (4.2.3.3, 4.2.3.4)
     "YEAR": range(100),
@@ -76,6 +77,8 @@ def read_records(source: bytes | BinaryIO) -> Iterator[Record]:
     while data := stream.read(_START_BYTES):
         if offset == 0 and data[0] not in messages.BY_NUMBER:
             raise JruError(0, f"not a juridical recording: NID_MESSAGE {data[0]} is spare")
+        if offset == 0 and data == _PCAPNG_START:
+            raise JruError(0, "not a juridical recording: it starts like a pcapng capture")
         if len(data) < _START_BYTES:
             raise _cut_short(offset, "the file ends in the first bytes of a record")
         length = int.from_bytes(data[1:]) >> 16 - messages.L_MESSAGE_BITS

@@ -47,11 +47,12 @@ class Handover:
                 self._context.decide("ignored", session, text, "3.15.1.3.1", packet=131)
                 return
             self.order = Order(accepting)
+            for other in self._sessions.live():
+                if other is not session and other.role in (Role.ACCEPTING, Role.HANDED_OVER):
+                    cause = "another RBC is to accept the train"
+                    self._sessions.terminate(other, cause, "3.5.3.5.2")
         if not call:
             return
-        for other in self._sessions.live():
-            if other is not session and other.role in (Role.ACCEPTING, Role.HANDED_OVER):
-                self._sessions.terminate(other, "another RBC is to accept the train", "3.5.3.5.2")
         session = self._sessions.open(accepting, Role.ACCEPTING, "3.15.1.3.1 a")
         if session.role is Role.HANDED_OVER:  # the train goes back where it came from
             session.role = Role.ACCEPTING
@@ -115,10 +116,6 @@ class Handover:
     def settle(self) -> None:
         """Forget an order that is carried out."""
         if self.order and self.order.reached:
-            roles = {session.role for session in self._sessions.all if session.is_rbc}
-            others = any(
-                session.is_rbc and session.peer != self.order.accepting.address
-                for session in self._sessions.all
-            )
-            if not others and Role.ACCEPTING not in roles:
+            rbcs = {(s.peer, s.role) for s in self._sessions.all if s.is_rbc}
+            if rbcs <= {(self.order.accepting.address, Role.SUPERVISING)}:
                 self.order = None
