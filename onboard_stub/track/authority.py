@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Final, NamedTuple
 
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import to_mps
 from etcs_stack.modes import Mode
 from onboard_stub.position import Position, Reference, metres
 from onboard_stub.supervision.model import Authority, ReleaseSpeed
@@ -14,7 +15,6 @@ from onboard_stub.track.model import (
     TOLERANCE,
     ModeArea,
     Shortened,
-    speed_of,
 )
 from onboard_stub.track.spans import located
 
@@ -224,13 +224,13 @@ def read_authority(packet: Packet, reference: Reference, started: float) -> Move
     end = sections[-1].end
 
     def beyond(distance: str, speed: str) -> Beyond:
-        release_speed = RELEASE_SPEEDS.get(packet[speed]) or speed_of(packet[speed])
+        release_speed = RELEASE_SPEEDS.get(packet[speed]) or to_mps(packet[speed])
         return Beyond(end + metres(packet, packet[distance]), release_speed)
 
     def timer(distance: str, duration: str) -> PlaceTimer:
         return PlaceTimer(end - metres(packet, packet[distance]), _seconds(packet[duration]))
 
-    authority = MovementAuthority(sections, speed_of(packet["V_LOA"]))
+    authority = MovementAuthority(sections, to_mps(packet["V_LOA"]))
     if authority.target_speed:
         authority.speed_expiry = started + _seconds(packet["T_LOA"])
     if packet["Q_ENDTIMER"]:
@@ -245,7 +245,7 @@ def read_authority(packet: Packet, reference: Reference, started: float) -> Move
 
 def read_mode_profile(packet: Packet, reference: Reference) -> tuple[ModeArea, ...]:
     areas = []
-    for start, item in located(packet, packet["elements"], "D_MAMODE", reference):
+    for start, item in located(packet, "D_MAMODE", reference):
         mode = PROFILE_MODES[item["M_MAMODE"]]
         endless = mode is Mode.SH or item["L_MAMODE"] == INFINITE_DISTANCE  # 3.12.4.2
         areas.append(
@@ -253,7 +253,7 @@ def read_mode_profile(packet: Packet, reference: Reference) -> tuple[ModeArea, .
                 mode,
                 start,
                 math.inf if endless else start + metres(packet, item["L_MAMODE"]),
-                None if item["V_MAMODE"] == NATIONAL_SPEED else speed_of(item["V_MAMODE"]),
+                None if item["V_MAMODE"] == NATIONAL_SPEED else to_mps(item["V_MAMODE"]),
                 start - metres(packet, item["L_ACKMAMODE"]),
                 bool(item["Q_MAMODE"]),
             )

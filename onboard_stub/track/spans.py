@@ -3,13 +3,24 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Final, Generic, TypeVar
 
 from etcs_stack.language.model import Fields, Packet
 from onboard_stub.position import Reference, metres
 from onboard_stub.track.model import TOLERANCE
 
 T = TypeVar("T")
+# What the language calls the list of each profile packet.
+ELEMENTS: Final = {
+    21: "gradients",
+    27: "speeds",
+    51: "restrictions",
+    52: "restrictions",
+    67: "conditions",
+    68: "conditions",
+    70: "conditions",
+    80: "modes",
+}
 
 
 @dataclass(slots=True)
@@ -49,12 +60,10 @@ class Profile(Generic[T]):
         return reach
 
 
-def located(
-    packet: Packet, items: Iterable[Fields], distance: str, reference: Reference
-) -> Iterator[tuple[float, Fields]]:
+def located(packet: Packet, distance: str, reference: Reference) -> Iterator[tuple[float, Fields]]:
     """Each element with its location, from incremental distances (3.6.3.2.3)."""
     total = 0
-    for item in items:
+    for item in packet[ELEMENTS[packet.nid]]:
         total += item[distance]
         yield reference.location + metres(packet, total), item
 
@@ -67,7 +76,7 @@ def store_continuous(
     end_mark: tuple[str, int],
 ) -> None:
     """3.6.3.2.2: each value holds up to the next, the last for ever unless it is the end mark."""
-    places = list(located(packet, packet["elements"], distance, reference))
+    places = list(located(packet, distance, reference))
     ends = [start for start, _ in places[1:]] + [math.inf]
     name, mark = end_mark
     spans = [
@@ -94,6 +103,6 @@ def read_stretches(
         return resume, []
     spans = [
         Span(start, start + metres(packet, item[length]), item)
-        for start, item in located(packet, packet["elements"], distance, reference)
+        for start, item in located(packet, distance, reference)
     ]
     return spans[0].start, spans
