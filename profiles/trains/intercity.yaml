@@ -1,6 +1,6 @@
 format: 1
 name: intercity
-description: A locomotive and seven coaches, 200 m, for 200 km/h, with a brake percentage
+description: A fixed 200 m set of a locomotive and coaches for 200 km/h, with a brake percentage
 nid_engine: 2001
 running_number: 2024
 
@@ -28,7 +28,7 @@ equipment:
   mobile_terminals: 2
   loop_reader: true
   radio_infill: true
-  integrity_monitor: false
+  integrity_monitor: true
   cold_movement_detector: false
   system_versions: ["1.0", "1.1", "2.0", "2.1"]
   antenna_offset: 3 m

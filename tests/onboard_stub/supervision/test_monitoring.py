@@ -172,7 +172,7 @@ def test_entering_release_speed_monitoring_revokes_service_brake_and_cut_off():
 
 def test_the_end_of_the_sr_distance_has_no_sbd_and_causes_no_overrun():
     rig = Rig(TrackData(sr_end=500, ceiling=36 * KMH))
-    play(rig, (359, 36, "TSM normal"), (361, 36, "TSM indication"))
+    play(rig, (309, 36, "TSM normal"), (311, 36, "TSM indication"))
     assert rig.at(400, 0).target_distance == approx(100)
     assert not rig.at(600, 0).overrun
 
