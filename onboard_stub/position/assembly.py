@@ -135,7 +135,7 @@ class Passage:
     def has(self, nid: int, q_dir: int | None) -> bool:
         """Whether it holds this packet for a direction, or for both."""
         return any(
-            packet.nid == nid and packet["Q_DIR"] in (q_dir, BOTH_DIRECTIONS)
+            packet.nid == nid and packet.get("Q_DIR") in (q_dir, BOTH_DIRECTIONS)
             for telegram in self.telegrams()
             for packet in telegram.packets
         )

@@ -4,7 +4,7 @@ from typing import Final
 
 from etcs_stack.language.model import Packet, Telegram
 
-MARKER: Final = 0
+MARKERS: Final = (0, 200)  # the packet of 2.x and that of 1.1
 SECONDS_PER_DAY: Final = 86400
 
 
@@ -29,7 +29,7 @@ class Covers:
             self.remove(packet["NID_C"], packet["NID_VBCMK"])
 
     def hide(self, telegram: Telegram, now: float) -> bool:
-        marker = telegram.packet(MARKER)
+        marker = telegram.packet(*MARKERS)
         return marker is not None and (telegram["NID_C"], marker["NID_VBCMK"]) in self.stored(now)
 
     def keep_country(self, nid_c: int) -> None:

@@ -13,15 +13,14 @@ from typing import Final, NamedTuple
 
 from etcs_stack.identity import UNKNOWN_LRBG, join_id, split_id
 from etcs_stack.language.model import Fields, Message, Packet
+from etcs_stack.language.units import to_metres
 
 UNKNOWN_GROUP: Final = 16383  # NID_BG
-METRES_BY_SCALE: Final = (0.1, 1.0, 10.0)
 
 
 def metres(source: Packet | Message, raw: int) -> float:
     """A distance of a packet or a message, by its Q_SCALE."""
-    scale: int = source["Q_SCALE"]
-    return raw / 10 if scale == 0 else raw * METRES_BY_SCALE[scale]
+    return to_metres(raw, source["Q_SCALE"])
 
 
 def group_ids(items: Iterable[Fields], nid_c: int) -> Iterator[int]:

@@ -1,7 +1,7 @@
 """From balises to accepted group messages and a new LRBG (3.4.4.4, 3.6.2.2.2, 3.16.2)."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from etcs_stack.identity import split_id
@@ -69,7 +69,7 @@ def split_infill(
     infill: list[Packet] = []
     group = None
     for packet in packets:
-        if packet.nid == INFILL_REFERENCE:
+        if packet.nid == INFILL_REFERENCE and not packet.opaque:
             (group,) = group_ids([packet.fields], nid_c)
         else:
             (plain if group is None else infill).append(packet)
@@ -86,6 +86,8 @@ class Reader(Frame):
         self._passage: Passage | None = None
         self._passed: deque[Group] = deque(maxlen=RECENT_GROUPS)  # the latest first
         self.covers = Covers()
+        # Turns the telegrams of a message into those of version 2; some rules span the group.
+        self.translate: Callable[[Sequence[Telegram]], list[Telegram]] = list
         self.mode = Mode.NP  # to be kept up to date
         self.default_accuracy = DEFAULT_ACCURACY  # Q_NVLOCACC; to be kept up to date
 
@@ -126,7 +128,7 @@ class Reader(Frame):
     @staticmethod
     def _is_for_national_system(packet: Packet, reference: Reference) -> bool:
         """3.6.3.1.4.1"""
-        forwarded = packet.nid == FOREIGN_DATA and packet["NID_XUSER"] == NATIONAL_SYSTEM
+        forwarded = packet.nid == FOREIGN_DATA and packet.get("NID_XUSER") == NATIONAL_SYSTEM
         return forwarded and not reference.group.nominal
 
     def _read(
@@ -260,7 +262,7 @@ class Reader(Frame):
     def _compose(self, passage: Passage, group: Group, link: Link | None) -> GroupMessage:
         backwards = self.mode in CROSSING_COUNTS_IN and group.crossed < 0
         reference = Reference(group, backwards=backwards)
-        telegrams = passage.telegrams()
+        telegrams = self.translate(passage.telegrams())
         packets: list[Packet] = []
         infill: list[Packet] = []
         infill_group = None

@@ -6,8 +6,8 @@ from typing import Final
 
 from etcs_stack.identity import UNKNOWN_LRBG
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import METRES_PER_STEP
 from onboard_stub.position.frame import Frame
-from onboard_stub.position.model import METRES_BY_SCALE
 
 UNKNOWN_DISTANCE: Final = 32767
 MAX_SAFE_LENGTH: Final = 32767
@@ -44,7 +44,7 @@ def position_packet(train: Frame, integrity: Integrity, safe_rear: float) -> Pac
         distance = abs(train.front - group.location)
         doubts = (train.front - train.min_front, train.max_front - train.front)
         scale = 1 if max(distance, *doubts) <= UNKNOWN_DISTANCE - 1 else 2
-        unit = METRES_BY_SCALE[scale]
+        unit = METRES_PER_STEP[scale]
         steps = [round(distance / unit), *(_round_up(doubt / unit) for doubt in doubts)]
         distances = [min(step, UNKNOWN_DISTANCE) for step in steps]
     if integrity in (Integrity.BY_DEVICE, Integrity.BY_DRIVER):

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from typing import Final
 
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import to_mps
 from onboard_stub.outbox import Outbox
 from onboard_stub.position import Position, Reference, metres
 from onboard_stub.rules.storage import Data
 from onboard_stub.supervision.model import BrakingDistance, SpeedRestriction
 from onboard_stub.track.conditions import Conditions
 from onboard_stub.track.loop import Loop
-from onboard_stub.track.model import INFINITE_DISTANCE, speed_of
+from onboard_stub.track.model import INFINITE_DISTANCE
 from onboard_stub.track.obstacles import Crossings, Suitability
 from onboard_stub.track.spans import Profile, Span, read_stretches, store_continuous
 from onboard_stub.track.speeds import (
@@ -110,7 +111,7 @@ class Description:
             case 139:
                 endless = packet["D_REVERSE"] == INFINITE_DISTANCE
                 distance = math.inf if endless else metres(packet, packet["D_REVERSE"])
-                self._reversing_limits = distance, speed_of(packet["V_REVERSE"])
+                self._reversing_limits = distance, to_mps(packet["V_REVERSE"])
             case 141:
                 self._tsr_gradient = permille(packet.fields, "G_TSR")
             case _:
@@ -136,7 +137,7 @@ class Description:
         """3.11.6. Zero is no speed: it is a trip order, or ignored as infill."""
         start = -math.inf if infill_from is None else infill_from
         if v_main:
-            self._signal_speeds.replace(start, [Span(start, math.inf, speed_of(v_main))])
+            self._signal_speeds.replace(start, [Span(start, math.inf, to_mps(v_main))])
         elif infill_from is not None:
             self._signal_speeds.cut(start)
             for span in self._signal_speeds.spans[-1:]:

@@ -79,7 +79,7 @@ class Loop:
 
     def sr_end(self, packet: Packet, nid_c: int) -> float | None:
         """Where the SR distance of packet 13 ends (4.4.11.1.3.1 c); None if it does not apply."""
-        items = packet["references"]
+        items = packet["groups"]
         main, *groups = group_ids([packet.fields, *items], nid_c)
         lrbg = self._position.lrbg
         if lrbg is not None and lrbg.identity in groups:

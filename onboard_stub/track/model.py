@@ -16,11 +16,6 @@ INFINITE_TIME: Final = 1023
 AUTHORITY_MODES: Final = frozenset({Mode.FS, Mode.LS, Mode.OS})
 
 
-def speed_of(raw: int) -> float:
-    """m/s from steps of 5 km/h."""
-    return raw * 5 / 3.6
-
-
 @dataclass(frozen=True, slots=True)
 class Shortened:
     """Notice: a situation of A.3.4.1.2 has come about. The MA is already cut; delete the rest.

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import to_mps
 from onboard_stub.position import Position, Reference, metres
 from onboard_stub.supervision.model import SpeedRestriction
-from onboard_stub.track.model import TOLERANCE, speed_of
+from onboard_stub.track.model import TOLERANCE
 from onboard_stub.track.spans import initial_state_from, located
 from onboard_stub.train_data import TrainData
 
@@ -47,7 +48,7 @@ class Suitability:
         if resume is not None:
             self._stored = [entry for entry in self._stored if entry[0] < resume - TOLERANCE]
             return
-        new = list(located(packet, packet["elements"], "D_SUITABILITY", reference))
+        new = list(located(packet, "D_SUITABILITY", reference))
         kinds = {item["Q_SUITABILITY"] for _, item in new}  # 3.7.3.1 h) to j)
         self._stored = [e for e in self._stored if e[1]["Q_SUITABILITY"] not in kinds] + new
 
@@ -90,7 +91,7 @@ class Crossings:
         start = reference.location + metres(packet, packet["D_LX"])
         stop_from = start - metres(packet, packet["L_STOPLX"]) if packet["Q_STOPLX"] else None
         end = start + metres(packet, packet["L_LX"])
-        new = Crossing(start, end, speed_of(packet["V_LX"]), stop_from)
+        new = Crossing(start, end, to_mps(packet["V_LX"]), stop_from)
         # A repetition must not stop a train that is already on its way across.
         if (
             old

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import to_mps
 from onboard_stub.position import Reference, metres
 from onboard_stub.supervision.model import SpeedRestriction
-from onboard_stub.track.model import speed_of
 from onboard_stub.train_data import TrainData
 
 NON_REVOCABLE: Final = 255  # NID_TSR
@@ -27,13 +27,13 @@ def static_speed(element: Fields, train: TrainData) -> float:
         elif train.nc_train >> category["NC_DIFF"] & 1:
             others.append(category["V_DIFF"])
             replaced |= category["Q_DIFF"] == REPLACES_CANT_DEFICIENCY
-    return speed_of(min(others if replaced else [*others, by_cant[max(by_cant)]]))
+    return to_mps(min(others if replaced else [*others, by_cant[max(by_cant)]]))
 
 
 def axle_load_speed(element: Fields, train: TrainData) -> float | None:
     """3.11.4.3, 3.11.4.4"""
     speeds = [
-        speed_of(category["V_AXLELOAD"])
+        to_mps(category["V_AXLELOAD"])
         for category in element["categories"]
         if category["M_AXLELOADCAT"] <= train.m_axleloadcat
     ]
@@ -69,7 +69,7 @@ class TemporaryRestrictions:
         unlinked = None if reference.group.linked else reference
         start = metres(packet, packet["D_TSR"]) + (0.0 if unlinked else reference.location)
         end = start + metres(packet, packet["L_TSR"])
-        speed = speed_of(packet["V_TSR"])
+        speed = to_mps(packet["V_TSR"])
         restriction = SpeedRestriction(start, end, speed, not packet["Q_FRONT"], tsr=True)
         tsr = _Tsr(packet["NID_TSR"], restriction, unlinked)
         self.revoke(tsr.identity)
