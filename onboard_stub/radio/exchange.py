@@ -98,7 +98,7 @@ class Exchange:
         elif self._versions.is_ahead(session.version) and self._is_unknown(nid, version):
             self.ignore(session, nid, f"it may be new in version {session.version}", "3.17.3.11")
         elif message is None:
-            self._reject(session, nid, fault, "3.16.1.1 a", CONSISTENCY_ERROR)
+            self._reject(session, nid, fault, "3.16.1.1 a)", CONSISTENCY_ERROR)
         elif self._content_is_sound(session, message) and self._is_in_sequence(session, message):
             if version.major == 1:
                 return translate_message(message, context.outbox)

@@ -53,7 +53,7 @@ class Handover:
                     self._sessions.terminate(other, cause, "3.5.3.5.2")
         if not call:
             return
-        session = self._sessions.open(accepting, Role.ACCEPTING, "3.15.1.3.1 a")
+        session = self._sessions.open(accepting, Role.ACCEPTING, "3.15.1.3.1 a)")
         if session.role is Role.HANDED_OVER:  # the train goes back where it came from
             session.role = Role.ACCEPTING
             session.repetitions.pop(_EXIT_REPORT, None)
@@ -82,7 +82,7 @@ class Handover:
                 self._exchange.send(session, report)
                 self.reported_to(session)
             elif session.role is Role.SUPERVISING:
-                self._sessions.end(session, "the train has passed the border", "3.5.3.7 a")
+                self._sessions.end(session, "the train has passed the border", "3.5.3.7 a)")
 
     def border_cleared(self) -> None:
         self.border_reached()
@@ -106,7 +106,7 @@ class Handover:
             if other.role is Role.SUPERVISING:
                 other.role = Role.HANDED_OVER
                 if not other.established:
-                    self._sessions.terminate(other, "the train has passed the border", "3.5.3.7 a")
+                    self._sessions.terminate(other, "the train has passed the border", "3.5.3.7 a)")
         session.role = Role.SUPERVISING
         text = f"{session.peer} is now the supervising RBC"
         self._context.decide("handover", session, text, "3.15.1.3.5")

@@ -40,10 +40,10 @@ class Infill:
         """An order from an RIU (3.9.3.6)."""
         if self._context.equipment.terminals < 2:
             text = "packet 143 ignored: the train can hold only one session"
-            self._context.outbox.decide("ignored", text, "3.9.3.6 a", packet=143)
+            self._context.outbox.decide("ignored", text, "3.9.3.6 a)", packet=143)
             return
         current = self.area.riu if self.area else source.peer if source else None
-        self._keep_only({riu.address, current}, "another RIU is to be called", "3.9.3.6 c")
+        self._keep_only({riu.address, current}, "another RIU is to be called", "3.9.3.6 c)")
         self._sessions.open(riu, Role.INFILL, "3.9.3.6")
 
     def established(self, session: Session) -> None:
@@ -66,7 +66,7 @@ class Infill:
 
     def leave(self, cause: str) -> None:
         self.area = None
-        self._keep_only(set(), cause, "3.5.5.1 f")
+        self._keep_only(set(), cause, "3.5.5.1 f)")
 
     def _keep_only(self, peers: set[Address | None], cause: str, clause: str) -> None:
         for session in self._sessions.live():

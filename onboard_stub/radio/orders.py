@@ -82,7 +82,7 @@ class Orders:
             self._ignore(packet, "no last known RBC is stored", "3.5.3.13.1")
         elif self._has_network(packet):
             if self._may_call(packet):
-                self.call_rbc(contact, "3.5.3.4 b")
+                self.call_rbc(contact, "3.5.3.4 b)")
             else:
                 self._sessions.rbc = contact
 
@@ -99,7 +99,7 @@ class Orders:
         if not packet["Q_RIU"]:
             self._terminate(packet, riu.address)
         elif not self._context.equipment.terminals:
-            self._ignore(packet, "the train has no radio", "3.9.3.3 b")
+            self._ignore(packet, "the train has no radio", "3.9.3.3 b)")
         elif self._has_network(packet):
             if packet.nid == 133:
                 self._infill.enter(riu, join_id(packet["NID_C_BG"], packet["NID_BG"]))
@@ -114,9 +114,9 @@ class Orders:
     def _terminate(self, packet: Packet, peer: Address) -> None:
         session = self._sessions.find(peer)
         if session is None:
-            self._ignore(packet, f"there is no session with {peer} to terminate", "3.5.5.1 a")
+            self._ignore(packet, f"there is no session with {peer} to terminate", "3.5.5.1 a)")
         else:
-            clause = "3.5.5.1 a" if session.established else "3.5.5.7"
+            clause = "3.5.5.1 a)" if session.established else "3.5.5.7"
             self._sessions.terminate(session, "the trackside orders it", clause)
 
     def _has_network(self, packet: Packet) -> bool:
@@ -130,7 +130,7 @@ class Orders:
         if mode in _STORE_ONLY:
             cause, clause = f"in {mode} the RBC is only stored", _STORE_ONLY[mode]
         elif mode is Mode.SL and not packet["Q_SLEEPSESSION"]:
-            cause, clause = "it is not for sleeping units", "3.5.3.5 d"
+            cause, clause = "it is not for sleeping units", "3.5.3.5 d)"
         else:
             return True
         text = f"order of packet {packet.nid} to call an RBC ignored: {cause}"

@@ -238,7 +238,7 @@ class Radio:
 
     def register(self, nid_mn: int) -> None:
         """The driver has entered a radio network."""
-        self._orders.register(nid_mn, "3.5.6.1 b")
+        self._orders.register(nid_mn, "3.5.6.1 b)")
 
     def border_reached(self) -> None:
         """The max safe front end is at the RBC/RBC border. Sends the position reports."""
@@ -257,7 +257,7 @@ class Radio:
 
     def level_border_cleared(self) -> None:
         """The min safe rear end has left level 2/3. Sends and repeats the report."""
-        self.send_until_answered("level exit", Message(136), "3.5.5.1 e")
+        self.send_until_answered("level exit", Message(136), "3.5.5.1 e)")
 
     def group_passed(self, identity: int) -> None:
         """A balise group was read or missed: that may end the infill area (3.9.3.10 b)."""
@@ -335,7 +335,7 @@ class Radio:
     def _stop_calling(self, cause: str) -> None:
         for session in self._sessions.live():
             if session.is_rbc and not session.established:
-                self._sessions.end(session, cause, "3.5.3.7 a")
+                self._sessions.end(session, cause, "3.5.3.7 a)")
 
     def _follow_level(self, before: Situation, situation: Situation) -> None:
         if before.level is Level.L1 and situation.level is not Level.L1:
@@ -353,14 +353,14 @@ class Radio:
         if before.radio_hole and not situation.radio_hole:
             self._contact.count_from_now()
             if idle and situation.in_radio_level and situation.mode not in (Mode.SB, Mode.SH):
-                self._call(self.rbc, "3.5.3.4 e")
+                self._call(self.rbc, "3.5.3.4 e)")
         if before.start_of_mission and not situation.start_of_mission:
             failed = self._sessions.start_of_mission_failed
             self._sessions.start_of_mission_failed = False
             # Still in SB, the procedure was broken off; SH has no sessions (4.4.8.1.5.1).
             completed = situation.mode not in (Mode.SB, Mode.SH)
             if failed and idle and completed and situation.in_radio_level:
-                self._call(self.rbc, "3.5.3.4 g")
+                self._call(self.rbc, "3.5.3.4 g)")
 
     def _switch_off(self) -> None:
         self._sessions.switch_off(f"the mode is {self._context.situation.mode}")

@@ -120,7 +120,7 @@ class Sessions:
         self.connections.detach(session)
         text = f"safe connection to {session.peer} {'lost' if was_up else 'not set up'}"
         text += f": {event.cause}" if event.cause else ""
-        context.decide("connection", session, text, "3.5.4.1" if was_up else "3.5.3.7 a")
+        context.decide("connection", session, text, "3.5.4.1" if was_up else "3.5.3.7 a)")
         if session.state is State.CALLED:
             self.end(session, "the RBC has hung up", "3.5.3.10")
         elif session.established and was_up:
@@ -134,20 +134,20 @@ class Sessions:
                 indicator.follow(context.now, context.situation, connected=False, calling=False)
                 indicator.fire({FINAL_ATTEMPT_FAILED})
                 context.notices.append(notices.SetUpFailed(session))
-                self.end(session, f"{SET_UP_ATTEMPTS} attempts have failed", "3.5.3.7 a")
+                self.end(session, f"{SET_UP_ATTEMPTS} attempts have failed", "3.5.3.7 a)")
 
     def received(self, event: DataReceived) -> tuple[Session, Message] | None:
         """A consistent message that counts, after the session's own part in it is done."""
         session = self.connections.by_link.get(event.link)
         if session is None:
             text = "data ignored: their safe connection is already released"
-            self._context.outbox.decide("ignored", text, "3.5.5.2 c")
+            self._context.outbox.decide("ignored", text, "3.5.5.2 c)")
             return None
         message = self._exchange.read(session, event.link, event.payload)
         if message is None:
             return None
         if session.closing:
-            self.end(session, "the termination is acknowledged", "3.5.5.2 c")
+            self.end(session, "the termination is acknowledged", "3.5.5.2 c)")
             return None
         if session.state is State.OPENING and message.nid == 32:
             self._negotiate(session, message)
@@ -174,14 +174,14 @@ class Sessions:
             if session.version_due is not None and now >= session.version_due:
                 session.version_due = None
                 text = f"{session.peer} has not answered message 155 with its system version"
-                self._context.decide("warning", session, text, "3.5.3.7 c")
+                self._context.decide("warning", session, text, "3.5.3.7 c)")
             for name, repetition in list(session.repetitions.items()):
                 if now >= repetition.due and name in session.repetitions:
                     self._repeat(session, name, repetition)
             if session.hold_until is not None and now >= session.hold_until:
                 self.end(session, "no safe connection for 5 minutes", "3.5.4.2.1")
                 if session.role is not Role.HANDED_OVER:
-                    self.open(Contact(session.peer, session.nid_radio), session.role, "3.5.3.4 f")
+                    self.open(Contact(session.peer, session.nid_radio), session.role, "3.5.3.4 f)")
 
     def settle(self) -> None:
         """Give free terminals to the sessions that wait, and let the connections follow."""
@@ -231,7 +231,7 @@ class Sessions:
 
     def _called(self, event: Connected) -> None:
         if self.connections.was_given_up(event.link):
-            cause, clause = "the attempt was given up", "3.5.3.7 a"
+            cause, clause = "the attempt was given up", "3.5.3.7 a)"
         elif event.remote.type != RBC:
             cause, clause = "only an RBC may call a train", "3.5.3.2"
         elif self.find(event.remote):
@@ -260,7 +260,7 @@ class Sessions:
             self._exchange.send(session, Message(154))
             self._exchange.acknowledge(session, message)
             self._context.notices.append(notices.VersionIncompatible(session))
-            self.terminate(session, f"its version {version} is not supported", "3.5.3.8 b")
+            self.terminate(session, f"its version {version} is not supported", "3.5.3.8 b)")
             return
         self._known_versions[session.peer] = version
         equipment = self._context.equipment

@@ -145,7 +145,7 @@ def test_an_rbc_may_not_send_an_infill_ma():
 def test_a_neighbouring_riu_needs_a_second_terminal():
     rig = Rig(level=Level.L1, terminals=1).establish(RIU_A)
     rig.radio.order(riu_order(143, RIU_B, 1))
-    assert (rig.traffic(), rig.clauses("ignored")) == ([], ["3.9.3.6 a"])
+    assert (rig.traffic(), rig.clauses("ignored")) == ([], ["3.9.3.6 a)"])
 
 
 def test_the_riu_of_the_current_area_is_kept_and_shown():
