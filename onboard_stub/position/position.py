@@ -82,8 +82,9 @@ class Position(Reader):
         if links and self._passage is None and self.min_antenna > links[0].last:
             faults: list[GroupFault] = []
             self._linking.expire(self.min_antenna, faults)
-            if self.mode in LINKING_CHECKED_IN:
-                notices += self._announce(faults)
+            if self.mode not in LINKING_CHECKED_IN:
+                self._pass_over(faults)
+            notices += self._announce(faults)
         if self._geography.current or self._geography.ahead:
             self._geography.value(self.front)
         if was_moving and not self.speed:
@@ -217,7 +218,10 @@ class Position(Reader):
         self, packet: Packet, reference: Reference, now: float, infill: bool = False
     ) -> Sequence[PositionNotice]:
         """Take an accepted packet of `PACKETS`. Linking goes before all else (4.8.1.6)."""
-        if packet.nid == LINKING:
+        if packet.nid == LINKING and not reference.is_known:
+            text = "packet 5 rejected: the location that its distances count from is unknown"
+            self._outbox.decide("rejected", text, "3.6.2.2.1", packet=packet.nid)
+        elif packet.nid == LINKING:
             self._store_linking(read_links(packet, reference), reference, infill)
         elif packet.nid == COVER_ORDER:
             self.covers.order(packet, now)

@@ -175,6 +175,12 @@ class Reader(Frame):
             )
         return list(faults)
 
+    def _pass_over(self, faults: list[GroupFault]) -> None:
+        for fault in faults:
+            text = f"{fault.text}: no reaction, as linking is not checked in {self.mode}"
+            self._outbox.decide("ignored", text, "4.5.2", group=fault.identity)
+        faults.clear()
+
     def _close(self, passage: Passage) -> list[GroupMessage | GroupFault]:
         """The group is passed: judge it."""
         self._passage = None
@@ -184,7 +190,7 @@ class Reader(Frame):
         faults: list[GroupFault] = []
         verdict = self._check_linking(passage, nominal, faults)
         if not checked:
-            faults.clear()
+            self._pass_over(faults)
         link = verdict.link
         refusal = verdict.refusal if checked else None
         if refusal is None:

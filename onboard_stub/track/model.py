@@ -29,7 +29,7 @@ class Shortened:
 
 @dataclass(frozen=True, slots=True)
 class Overrun:
-    """Notice: a place that stands in for the EOA is passed; the train is to be tripped."""
+    """Notice: a place that stands in for the EOA is passed; trip. It repeats until the mode ends."""
 
     text: str
     clause: str

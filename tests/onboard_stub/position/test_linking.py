@@ -1,5 +1,6 @@
 import pytest
 
+from etcs_stack.identity import UNKNOWN_LRBG
 from etcs_stack.modes import Mode
 from tests.onboard_stub.position.rig import bg, link, packet, started
 
@@ -83,6 +84,13 @@ def test_in_sr_linking_is_not_checked_but_chooses_the_lrbg():
     rig.group(7, 200)
     assert (rig.faults(), rig.reports()) == ([], [])
     assert [message.is_lrbg for message in rig.messages()] == [False]
+    assert rig.clauses() == ["4.5.2", "3.6.2.2.2 a)"]
+
+
+def test_linking_needs_a_known_reference():
+    rig = started()
+    rig.position.store(packet(5, links=[link(2, 100)]), rig.position.reference(UNKNOWN_LRBG), 0)
+    assert (rig.position.linking_used, rig.clauses()) == (False, ["3.6.2.2.1"])
 
 
 @pytest.mark.parametrize(
