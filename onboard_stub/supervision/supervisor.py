@@ -198,7 +198,7 @@ class Supervisor:
     def _monitor_targets(self, plan: Plan, state: TrainState, ceiling: Ceiling) -> Supervision:
         """3.13.10.4"""
         speed, error = state.speed - _ROUNDING, self._error(state)
-        near = plan.targets
+        near = plan.targets  # less those that are too far off for any limit to be passed
         if speed <= plan.top_speed and state.acceleration <= HORIZON_ACCELERATION:
             near = [target for target in near if state.max_front > target.horizon] or near
         # What tables 10 and 11 allow for all targets: r1 or r2, r3, or no revocation.
@@ -215,6 +215,8 @@ class Supervisor:
                 its_status = self._check_target(target, state, error, ceiling)
                 if allowed is not None and its_status is not Status.NORMAL:
                     allowed = its_status
+        if permitted > plan.top_speed:  # a target that was skipped may be the lowest after all
+            displayed = min(plan.targets, key=lambda target: target.permitted_speed(state, error))
         changed = self._display(plan, displayed)
         if self._status is Status.INDICATION:
             # It stays while the same target is displayed and is not yet met (3.13.10.4.14).
