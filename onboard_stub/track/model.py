@@ -29,7 +29,7 @@ class Shortened:
 
 @dataclass(frozen=True, slots=True)
 class Overrun:
-    """Notice: a place that stands in for the EOA is passed; trip. It repeats until the mode ends."""
+    """Notice, in every cycle until the trip: a place that stands in for the EOA is passed."""
 
     text: str
     clause: str
