@@ -8,12 +8,14 @@ from rbc_emulator.rbc.interfaces import (
     TrainView,
 )
 from rbc_emulator.rbc.orders import ORDERS, Order, parse_order
+from rbc_emulator.rbc.trackside import Trackside
 
 __all__ = [
     "ORDERS",
     "Order",
     "OrderDone",
     "Ordered",
+    "Trackside",
     "TracksideInput",
     "TracksideOutput",
     "TrainView",

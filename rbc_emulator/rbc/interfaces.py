@@ -33,7 +33,7 @@ class OrderDone:
 
 TracksideInput = RadioInput | Timer | Ordered
 TracksideOutput = Send | Received | Disconnect | Decision | OrderDone
-SessionState = Literal["opening", "established", "terminated", "lost"]
+SessionState = Literal["opening", "established", "terminating", "terminated", "lost"]
 
 
 @dataclass(frozen=True, slots=True)

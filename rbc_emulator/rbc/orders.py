@@ -10,7 +10,8 @@ from typing import Annotated, Any, Final, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from etcs_stack.errors import InputError, suggestion
-from etcs_stack.schema import Distance, lower_case, upper_case, validate
+from etcs_stack.schema import Distance, lower_case, validate
+from rbc_emulator.line.values import AxleLoad, ConditionKind, Gauge, Voltage
 from rbc_emulator.rbc.order_parts import (
     MAX_ITEMS,
     Country,
@@ -159,13 +160,9 @@ class RouteSuitability(Order):
 
     name = "route_suitability"
     at: Distance = Field(description="Where the restriction begins.")
-    gauges: Annotated[
-        tuple[Annotated[Literal["G1", "GA", "GB", "GC"], BeforeValidator(upper_case)], ...], _List
-    ] = Field((), description="The loading gauges that fit.")
-    axle_load: Annotated[str | None, BeforeValidator(upper_case)] = Field(
-        None, description="The highest axle load category, such as C2."
-    )
-    voltage: int | None = Field(None, ge=0, le=5, description="The traction system, M_VOLTAGE.")
+    gauges: Annotated[tuple[Gauge, ...], _List] = Field((), description="Those that fit, like GA.")
+    axle_load: AxleLoad | None = Field(None, description="The highest category, like C2.")
+    traction: Voltage | None = Field(None, description="The traction system, like ac_25kv.")
     nid_ctraction: Country = Field(0, description="The country of that traction system.")
 
 
@@ -173,7 +170,7 @@ class TrackCondition(Order, Stretch):
     """Announce a track condition, such as a radio hole (packet 68)."""
 
     name = "track_condition"
-    kind: Annotated[str, _Word] = Field(description="A kind as in a line file, such as radio_hole.")
+    kind: ConditionKind = Field(description="A kind as in a line file, such as radio_hole.")
 
 
 class NationalValues(Order):
@@ -369,9 +366,9 @@ class Answers(Order):
     version: Setting | None = _answer("32 after 155.")
     position: Setting | None = _answer("41 or 43 after 157.")
     train_data: Setting | None = _answer("8 after 129.")
-    parameters: Setting | None = _answer("24 with packets 57 and 58, once in a session.")
+    parameters: Setting | None = _answer("Packets 3, 57 and 58, in the first MA of a session.")
     sr_authorisation: Setting | None = _answer("2 after 132 from an unknown position.")
-    ma: Setting | None = _answer("3 or 33 after 132, or on approaching level 2 or 3.")
+    ma: Setting | None = _answer("3 or 33 after 132, or for a train that waits for its first.")
     ma_extension: Setting | None = _answer("3 unasked, as the train advances or the track frees.")
     shunting: Setting | None = _answer("28 or 27 after 130.")
     trip_exit: Setting | None = _answer("6 after a report in Post Trip.")
@@ -399,7 +396,7 @@ ORDERS: Final[Mapping[str, type[Order]]] = MappingProxyType(
 )
 
 
-def parse_order(data: object) -> Order:
+def parse_order(data: object, orders: Mapping[str, type[Order]] = ORDERS) -> Order:
     """Read `{"shorten_ma": {"to": "2000 m"}}`, or a bare name. Raises InputError.
 
     A key may end in "_", as Python needs for `from_`.
@@ -409,9 +406,9 @@ def parse_order(data: object) -> Order:
     if not isinstance(data, Mapping) or len(data) != 1:
         raise InputError('an order is one name with its keys, like {"shorten_ma": {"to": "2 km"}}')
     ((name, keys),) = data.items()
-    model = ORDERS.get(str(name).strip().lower())
+    model = orders.get(str(name).strip().lower())
     if model is None:
-        hint = suggestion(name, ORDERS) or f"; the orders are {', '.join(ORDERS)}"
+        hint = suggestion(name, orders) or f"; the orders are {', '.join(orders)}"
         raise InputError(f"unknown order {name!r}{hint}")
     if isinstance(keys, Mapping):
         keys = {str(key).removesuffix("_"): value for key, value in keys.items()}
