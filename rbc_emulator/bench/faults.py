@@ -129,6 +129,10 @@ class Faults:
         self._active = [each for each in self._active if each.left and now < each.until]
         return len(self._active)
 
+    def in_force(self) -> list[tuple[int | None, RadioFault]]:
+        """Each with the train that it is for, if it is for one."""
+        return [(each.nid_engine, each.fault) for each in self._active] if len(self) else []
+
     def add(self, fault: RadioFault, nid_engine: int | None) -> None:
         until = self._clock.now + (fault.duration or math.inf)
         self._active.append(_Active(fault, nid_engine, until, fault.count or math.inf))

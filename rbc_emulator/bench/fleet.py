@@ -57,6 +57,7 @@ class Fleet:
         self._bench = bench
         self._plan = plan
         self._had_session = False
+        self._engines: set[int | None] = set()  # the bench may have other trains too
         self._failures: dict[int | None, int] = {}
         self._ending: dict[int | None, Alarm] = {}
         self._terminus = self._find_terminus()
@@ -64,9 +65,10 @@ class Fleet:
     def start(self, *, driving: bool = True) -> None:
         """Without `driving` the trains stand switched off, for someone else to work."""
         bench = self._bench
-        bench.subscribe(ConnectionEvent, self._on_connection)
-        bench.subscribe(MessageEvent, self._on_message)
-        bench.subscribe(MotionEvent, self._on_motion)
+        if driving:
+            bench.subscribe(ConnectionEvent, self._on_connection)
+            bench.subscribe(MessageEvent, self._on_message)
+            bench.subscribe(MotionEvent, self._on_motion)
         self._add(0, driving)
         for index in range(1, self._plan.count):
             bench.clock.call_later(index * self._plan.interval, partial(self._add, index, driving))
@@ -87,12 +89,15 @@ class Fleet:
         train = self._bench.add_train(
             plan.profile, plan.place(index), facing=plan.facing, nid_engine=nid_engine
         )
+        self._engines.add(nid_engine)
         if driving:
             train.intend(_set_off)
 
     def _on_motion(self, event: MotionEvent) -> None:
         facing = self._plan.facing
         if (event.position - self._terminus) * facing < 0 or event.nid_engine in self._ending:
+            return
+        if event.nid_engine not in self._engines:
             return
         train = self._bench.trains[event.nid_engine or 0]
         # In level 0 nothing stops a train at the end of the line.

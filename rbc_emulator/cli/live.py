@@ -4,7 +4,9 @@ import os
 import sys
 from collections.abc import Callable, Coroutine
 from contextlib import ExitStack, suppress
+from functools import cached_property
 from typing import Any, Final
+from urllib.parse import quote
 
 import click
 from twisted.internet.defer import Deferred, DeferredList, maybeDeferred
@@ -14,6 +16,7 @@ from twisted.python.failure import Failure
 
 from etcs_stack.errors import printable
 from etcs_stack.euroradio import Keys
+from etcs_stack.euroradio.wire import Endpoint
 from onboard_stub.jru import file_start
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import (
@@ -25,6 +28,8 @@ from rbc_emulator.bench.events import (
     OrderEvent,
 )
 from rbc_emulator.bench.ladder import rung
+from rbc_emulator.bench.operator import Operator
+from rbc_emulator.bench.overview import Overview
 from rbc_emulator.bench.recording import Recording
 from rbc_emulator.capture.writer import CaptureWriter
 from rbc_emulator.line import Line
@@ -64,9 +69,26 @@ class LiveRun(ExitStack):
         self.reactor: Any = reactor
         self.bench = Bench.on_tcp(reactor, line, keys, scale=scale)
         self.before_stop: list[Callable[[], object]] = []  # may give Deferreds
+        self.operator = Operator(self.bench)
         self._recordings: list[Recording] = []
         self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
         self._muted = False
+
+    @cached_property
+    def overview(self) -> Overview:
+        return Overview(self.bench)
+
+    def open_control(self, endpoint: Endpoint | None, token: str | None) -> None:
+        """Serve the control API and the page. Call it after `bench.serve`."""
+        if endpoint is None:
+            return
+        from rbc_emulator.web.server import ControlPort
+
+        port = ControlPort(self.reactor, self.operator, self.overview, endpoint, token)
+        self.before_stop.append(port.stop)
+        say(f"Control API on {port.url}")
+        if port.token and token is None:
+            say(f"Off loopback it needs a token. The page: {port.url}#token={quote(port.token)}")
 
     def recording(self, path: str) -> Recording:
         recording = Recording(path, say)

@@ -78,6 +78,21 @@ pcap_option = click.option("--pcap", metavar="FILE", help="Record the radio traf
 quiet_option = click.option("--quiet", is_flag=True, help="Show trouble only, and no ladder.")
 
 
+def control_options(command: F) -> F:
+    """Adds the arguments `control` and `token`, for `LiveRun.open_control`."""
+    for option in (
+        click.option(
+            "--token",
+            envvar="RBC_EMULATOR_TOKEN",
+            show_envvar=True,
+            help="What callers of the control API must show. Off loopback one is made if need be.",
+        ),
+        click.option("--control", type=ENDPOINT, help="Serve the control API and the live page."),
+    ):
+        command = option(command)
+    return command
+
+
 def _time_scale(text: str) -> float:
     if not 0.1 <= (scale := parse_number(text)) <= 1000:
         raise InputError(f"{text} is not between 0.1 and 1000")

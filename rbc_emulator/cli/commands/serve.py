@@ -1,11 +1,29 @@
 """rbc-emulator serve"""
 
+from dataclasses import replace
+from typing import Any, NamedTuple
+
 import click
 
 from etcs_stack.errors import InputError
-from etcs_stack.euroradio.wire import Endpoint, endpoint_text
+from etcs_stack.euroradio.wire import endpoint_text
+from etcs_stack.quantities import DISTANCE
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
+
+
+class _Placed(NamedTuple):
+    train: str
+    start: float
+    facing: int
+
+
+def _placed(text: str) -> _Placed:
+    train, _, place = text.rpartition("@")
+    start, _, way = place.partition(":")
+    if not train or way.strip().lower() not in ("", "rising", "falling"):
+        raise InputError(f"{text!r} is not like intercity@150m or freight@5km:falling")
+    return _Placed(train, DISTANCE.parse(start), -1 if "falling" in way.lower() else 1)
 
 
 @click.command("serve")
@@ -17,37 +35,51 @@ from rbc_emulator.cli import options
     " [default: the line's address, or 127.0.0.1:7911]",
 )
 @options.key_options
+@options.control_options
+@click.option(
+    "--train",
+    "trains",
+    type=options.Parsed("T@POSITION", _placed),
+    multiple=True,
+    help="Add a train of ours that drives itself, as in intercity@150m or freight@5km:falling.",
+)
 @options.time_scale_option(1)
 @options.pcap_option
 @options.quiet_option
-def command(
-    line: str,
-    listen: Endpoint | None,
-    kmac: str | None,
-    keys: str | None,
-    no_mac: bool,
-    time_scale: float,
-    pcap: str | None,
-    quiet: bool,
-) -> None:
+def command(**given: Any) -> None:
     """Run the RBCs of a line, for any on-board to call."""
     from twisted.internet.defer import Deferred
 
+    from onboard_stub.profile import load_train
     from rbc_emulator.bench.addresses import first_endpoint
+    from rbc_emulator.bench.fleet import Fleet, Plan
     from rbc_emulator.cli.live import LiveRun, say
     from rbc_emulator.line import load_line
 
-    loaded = load_line(bundled.resolve("line", line))
-    if not loaded.rbcs and not loaded.rius:
-        raise InputError(f"{line} has no RBC and no radio infill unit to serve")
-    with LiveRun(loaded, options.keys_or_test_key(kmac, keys, no_mac), time_scale) as live:
-        live.bench.serve(listen or first_endpoint(loaded))
-        live.record_pcap(pcap)
-        live.show_ladder(quiet)
+    line = load_line(bundled.resolve("line", given["line"]))
+    if not line.rbcs and not line.rius:
+        raise InputError(f"{given['line']} has no RBC and no radio infill unit to serve")
+    plans: dict[int, Plan] = {}
+    for name, start, facing in given["trains"]:
+        profile = load_train(bundled.resolve("train", name))
+        while profile.nid_engine in plans:
+            profile = replace(profile, nid_engine=(profile.nid_engine + 1) % 2**24)
+        plans[profile.nid_engine] = Plan(profile, start, facing=facing)
+    keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
+
+    with LiveRun(line, keys, given["time_scale"]) as live:
+        fleets = [Fleet(live.bench, plan) for plan in plans.values()]
+        live.bench.serve(given["listen"] or first_endpoint(line))
+        live.record_pcap(given["pcap"])
+        live.open_control(given["control"], given["token"])
+        live.show_ladder(given["quiet"])
 
         async def serve() -> None:
             for unit, endpoint in live.bench.endpoints.items():
-                say(f"{unit} of {loaded.name!r} listening on {endpoint_text(endpoint)}")
+                say(f"{unit} of {line.name!r} listening on {endpoint_text(endpoint)}")
+            for fleet in fleets:
+                fleet.finished.addErrback(lambda failure: say(f"Our train: {failure.value}"))
+                fleet.start()
             await Deferred()
 
         live.run(serve())

@@ -36,6 +36,8 @@ _TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
 @click.option("--interval", type=options.A_DURATION, help="Each further train starts this later.")
 @click.option("--duration", type=options.A_DURATION, help="Stop after this time.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary alone, as JSON.")
+@click.option("--manual", is_flag=True, help="Leave it switched off, to be worked by hand.")
+@options.control_options
 @options.time_scale_option(1)
 @options.pcap_option
 @click.option("--jru", metavar="FILE", help="Write the juridical recording.")
@@ -72,12 +74,13 @@ def command(**given: Any) -> None:
         fleet, statistics = Fleet(bench, plan), Statistics(bench, given["time_scale"])
         live.record_pcap(given["pcap"])
         live.record_jru(given["jru"])
+        live.open_control(given["control"], given["token"])
         live.show_ladder(given["quiet"] or given["as_json"])
 
         async def drive() -> None:
             if given["duration"] is not None:
                 bench.clock.call_later(given["duration"], live.stop)
-            fleet.start()
+            fleet.start(driving=not given["manual"])
             await fleet.finished
 
         unreachable = None

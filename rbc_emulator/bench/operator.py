@@ -1,0 +1,159 @@
+"""What an engineer may order by hand, at the console, in the control API and on the page."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Final, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field
+from twisted.internet.defer import Deferred, succeed
+
+from etcs_stack.errors import InputError, suggestion
+from etcs_stack.schema import upper_case, validate
+from onboard_stub import entries
+from onboard_stub.driver import Driver
+from onboard_stub.interfaces import DRIVER_ACTIONS, driver_action, train_signal
+from rbc_emulator.bench.bench import BENCH_ORDERS, Bench, Outcome
+from rbc_emulator.bench.events import DecisionEvent, OrderEvent
+from rbc_emulator.bench.running_train import RunningTrain
+from rbc_emulator.rbc import Order, parse_order
+from rbc_emulator.rbc.order_parts import Limit
+
+MAX_JOURNAL: Final = 10_000
+
+Work = Callable[[RunningTrain], object]
+
+
+class Drive(Order):
+    """Have the driver run as fast as allowed, stop short of the EOA and go on when it moves."""
+
+    name = "drive"
+    outcomes = ("done",)
+    speed: Limit | None = Field(None, description="No faster than this.")
+    ignore_limits: bool = Field(False, description="Take no notice of the DMI.")
+    backward: bool = Field(False, description="Run backwards.")
+
+
+# Orders to the driver that take more than one press of a button.
+INTENTIONS: Final[Mapping[str, str]] = {
+    "start_mission": "Power up, open the desk, enter what is asked and select Start.",
+    "end_mission": "Stop, and close the desk.",
+    "stop": "Brake to a stand.",
+}
+DRIVER_WORDS: Final[Mapping[str, str]] = {
+    **INTENTIONS,
+    **{name: action.help for name, action in DRIVER_ACTIONS.items()},
+}
+CAB_ORDERS: Final[Mapping[str, str]] = {
+    "driver": "Press a button of the DMI, or start or end a mission.",
+    "drive": Drive.__doc__ or "",
+    "tiu": "Set a signal of the train interface.",
+}
+RADIO_ORDERS: Final = ("radio_fault", "clear_faults")
+
+
+class _StartMission(Order):
+    level: Annotated[Any, BeforeValidator(entries.level)] = None
+    cab: Annotated[Literal["A", "B"], BeforeValidator(upper_case)] = "A"
+
+
+def one_pair(written: object, example: str) -> tuple[str, object]:
+    """A name with its value, or a bare name."""
+    if isinstance(written, str):
+        return entries.word(written), None
+    if not isinstance(written, Mapping) or len(written) != 1:
+        raise InputError(f"give one name with its value, like {example}")
+    ((name, value),) = written.items()
+    return entries.word(name), value
+
+
+def _driver(written: object) -> Work:
+    name, values = one_pair(written, '{"driver": "start_mission"}')
+    if name not in DRIVER_WORDS:
+        hint = suggestion(name, DRIVER_WORDS) or f"; there are {', '.join(DRIVER_WORDS)}"
+        raise InputError(f"{name!r} is not a driver action{hint}")
+    if name == "start_mission":
+        how = validate(_StartMission, values or {})
+        return lambda train: train.intend(lambda d: d.start_mission(how.level, cab=how.cab))
+    if name in INTENTIONS:
+        if values:
+            raise InputError(f"{name} takes no value")
+        return lambda train: train.intend(Driver.stop if name == "stop" else Driver.end_mission)
+    action = driver_action(name, values)
+    return lambda train: train.give(action)
+
+
+def _cab_work(name: str, keys: object) -> Work:
+    if name == "driver":
+        return _driver(keys)
+    if name == "tiu":
+        signal = train_signal(*one_pair(keys, '{"tiu": {"cab": "A"}}'))
+        return lambda train: train.give(signal)
+    how = parse_order({name: keys}, {name: Drive})
+    assert isinstance(how, Drive)
+    options = {"ignore_limits": how.ignore_limits, "backward": how.backward}
+    return lambda train: train.intend(lambda driver: driver.drive(how.speed, **options))
+
+
+class Deed(NamedTuple):
+    """An order that was carried out."""
+
+    time: float
+    nid_engine: int | None
+    name: str
+    keys: object
+
+
+class Operator:
+    """Gives BENCH_ORDERS and CAB_ORDERS, and keeps a journal of them with their outcomes."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.journal: list[Deed] = []
+        self.outcomes: dict[int, Outcome] = {}  # by place in the journal
+
+    @property
+    def offered(self) -> list[str]:
+        """The orders that make sense on this bench."""
+        names = list(BENCH_ORDERS if self.bench.trackside else RADIO_ORDERS)
+        return [*names, *CAB_ORDERS] if self.bench.trains else names
+
+    def give(self, written: object, nid_engine: int | None = None) -> "Deferred[Outcome]":
+        """A malformed order raises InputError."""
+        name, keys = one_pair(written, '{"shorten_ma": {"to": "2 km"}}')
+        if name not in CAB_ORDERS and name not in BENCH_ORDERS:
+            hint = suggestion(name, [*BENCH_ORDERS, *CAB_ORDERS])
+            known = hint or f"; the orders are {', '.join(self.offered)}"
+            raise InputError(f"unknown order {name!r}{known}")
+        deed = Deed(self.bench.clock.now, nid_engine, name, keys)
+        if name in CAB_ORDERS:
+            result = succeed(self._work_train(deed, _cab_work(name, keys)))
+        else:
+            result = self.bench.order({name: keys}, nid_engine)
+        if len(self.journal) < MAX_JOURNAL:
+            self.journal.append(deed)
+            result.addCallback(self._note, len(self.journal) - 1)
+        return result
+
+    def _note(self, outcome: Outcome, place: int) -> Outcome:
+        self.outcomes[place] = outcome
+        return outcome
+
+    def _work_train(self, deed: Deed, work: Work) -> Outcome:
+        bench, trains = self.bench, self.bench.trains
+        if deed.nid_engine is None and len(trains) != 1:
+            return Outcome("refused", f"name the train: {len(trains) or 'none'} are ours")
+        train = trains.get(next(iter(trains)) if deed.nid_engine is None else deed.nid_engine)
+        if train is None:
+            return Outcome("refused", f"train {deed.nid_engine} is not ours to drive")
+        bench.publish(OrderEvent(deed.time, train.nid_engine, {deed.name: deed.keys}))
+        train.wake()  # so that only decisions on this order are heard
+        heard: list[DecisionEvent] = []
+        unsubscribe = bench.subscribe(DecisionEvent, heard.append)
+        try:
+            work(train)
+        finally:
+            unsubscribe()
+        for decision in heard:
+            if decision.kind in ("ignored", "rejected", "refused") and "action" in decision.data:
+                clause = f" ({decision.clause})" if decision.clause else ""
+                return Outcome("refused", decision.text + clause)
+        return Outcome("done", f"train {train.nid_engine} is in {train.onboard.dmi.mode}")
