@@ -16,6 +16,12 @@ CONNECT_REQUEST: Final = 1
 CONNECT_RESPONSE: Final = 2
 DATA: Final = 3
 DISCONNECT: Final = 4
+TYPE_NAMES: Final = {
+    CONNECT_REQUEST: "connect request",
+    CONNECT_RESPONSE: "connect response",
+    DATA: "data",
+    DISCONNECT: "disconnect",
+}
 # The bytes between header and SaPDU, for each packet type of class D.
 PREFIX_SIZE: Final = {CONNECT_REQUEST: 9, CONNECT_RESPONSE: 4, DATA: 0, DISCONNECT: 0}
 

@@ -1,1 +1,1 @@
-"""Reading, writing and checking captures."""
+"""Reading and writing captures. `reader.Capture` gives the records of `records`."""

@@ -5,12 +5,8 @@ import struct
 from typing import BinaryIO, Final
 
 from etcs_stack.euroradio.wire import Endpoint
+from rbc_emulator.capture.segments import ACK, FIN, PSH, SYN, TCP
 
-_FIN: Final = 0x01
-_SYN: Final = 0x02
-_PSH: Final = 0x08
-_ACK: Final = 0x10
-_TCP: Final = 6
 _SEGMENT: Final = 1416  # Subset-037-1 table 6
 _WINDOW: Final = 65535
 # Microsecond time stamps, format 2.4, frames of up to 65535 bytes, Ethernet.
@@ -79,51 +75,51 @@ class Conversation:
         self._next = {True: initial, False: initial * 3}
         self._unacknowledged = {True: 0, False: 0}
         self._closed = False
-        self._exchange(time, True, _SYN, _SYN | _ACK)
+        self._exchange(time, True, SYN, SYN | ACK)
 
     def data(self, time: float, from_client: bool, data: bytes) -> None:
         if self._closed:
             return
         frames = []
         for start in range(0, len(data), _SEGMENT):
-            frames.append(self._frame(from_client, _PSH | _ACK, data[start : start + _SEGMENT]))
+            frames.append(self._frame(from_client, PSH | ACK, data[start : start + _SEGMENT]))
             if self._unacknowledged[from_client] > _WINDOW // 2:  # a one-sided run fills it
-                frames.append(self._frame(not from_client, _ACK))
+                frames.append(self._frame(not from_client, ACK))
         self._writer.write_frames(time, frames)
 
     def close(self, time: float, from_client: bool) -> None:
         if not self._closed:
             self._closed = True
-            self._exchange(time, from_client, _FIN | _ACK, _FIN | _ACK)
+            self._exchange(time, from_client, FIN | ACK, FIN | ACK)
 
     def _exchange(self, time: float, from_client: bool, first: int, answer: int) -> None:
-        steps = ((from_client, first), (not from_client, answer), (from_client, _ACK))
+        steps = ((from_client, first), (not from_client, answer), (from_client, ACK))
         self._writer.write_frames(time, [self._frame(side, flags) for side, flags in steps])
 
     def _frame(self, side: bool, flags: int, data: bytes = b"") -> bytes:
         other = not side
-        options = struct.pack(">BBH", 2, 4, _SEGMENT) if flags & _SYN else b""
+        options = struct.pack(">BBH", 2, 4, _SEGMENT) if flags & SYN else b""
         head = struct.pack(
             ">HHIIBBH",
             self._port[side],
             self._port[other],
             self._next[side] % 2**32,
-            self._next[other] % 2**32 if flags & _ACK else 0,
+            self._next[other] % 2**32 if flags & ACK else 0,
             (5 + len(options) // 4) << 4,
             flags,
             _WINDOW,
         )
         tail = bytes(2) + options + data
-        self._next[side] += len(data) + bool(flags & (_SYN | _FIN))
+        self._next[side] += len(data) + bool(flags & (SYN | FIN))
         self._unacknowledged[side] += len(data)
         self._unacknowledged[other] = 0
 
         addresses = self._address[side] + self._address[other]
         size = len(head) + 2 + len(tail)
-        segment = head + _checksum(addresses + struct.pack(">HH", _TCP, size) + head + tail) + tail
+        segment = head + _checksum(addresses + struct.pack(">HH", TCP, size) + head + tail) + tail
         if len(addresses) == 8:
-            start = struct.pack(">BBHHHBB", 0x45, 0, 20 + size, 0, 0x4000, 64, _TCP)
+            start = struct.pack(">BBHHHBB", 0x45, 0, 20 + size, 0, 0x4000, 64, TCP)
             network = b"\x08\x00" + start + _checksum(start + addresses)
         else:
-            network = b"\x86\xdd" + struct.pack(">IHBB", 6 << 28, size, _TCP, 64)
+            network = b"\x86\xdd" + struct.pack(">IHBB", 6 << 28, size, TCP, 64)
         return _HARDWARE[other] + _HARDWARE[side] + network + addresses + segment
