@@ -6,8 +6,10 @@ from etcs_stack.language.encoder import encode_message, encode_telegram, telegra
 from etcs_stack.language.errors import CodecError, DecodeError, EncodeError
 from etcs_stack.language.form import Metres, from_form, packet_from_form, to_form
 from etcs_stack.language.model import Message, Packet, Telegram
+from etcs_stack.language.pasted import parse_bytes
 from etcs_stack.language.problems import Problem, content_problems
 from etcs_stack.language.summaries import summary
+from etcs_stack.language.text import explain, tree_text
 from etcs_stack.language.values import matches, meaning, raw_value
 from etcs_stack.language.version import VERSIONS, SystemVersion
 from etcs_stack.language.versions import language_of
@@ -31,6 +33,7 @@ __all__ = [
     "encode_fields",
     "encode_message",
     "encode_telegram",
+    "explain",
     "fitting_versions",
     "flat_fields",
     "from_form",
@@ -38,9 +41,11 @@ __all__ = [
     "matches",
     "meaning",
     "packet_from_form",
+    "parse_bytes",
     "raw_value",
     "summary",
     "telegram_bits",
     "to_form",
     "tree",
+    "tree_text",
 ]

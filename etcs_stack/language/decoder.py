@@ -3,22 +3,31 @@
 The bytes are one integer, and a place in it is the number of bits `left` to its end.
 """
 
-from functools import cache
+from collections.abc import Mapping
+from functools import partial
+from typing import Final, TypeAlias
 
+from etcs_stack.language.compiled import Read, reader_of
+from etcs_stack.language.declared.messages import TELEGRAMS
 from etcs_stack.language.layout import (
     END_OF_INFORMATION,
     FIRST_TRAIN_MESSAGE,
     L_PACKET,
     OTHER_DATA,
+    Layout,
 )
 from etcs_stack.language.model import Fields, Message, Packet, Telegram
 from etcs_stack.language.problems import content_problems
 from etcs_stack.language.reading import MAX_BYTES, bit_string, may_skip, read_message, read_telegram
-from etcs_stack.language.steps import IF, REPEAT, RUN, SIGNED, TEXT, Steps, steps_of
 from etcs_stack.language.version import V2_0, VERSIONS, SystemVersion
 from etcs_stack.language.versions import language_of, telegram_language
 
-_Packets = dict[int, Steps]
+_WITHOUT_LENGTH: Final = (0, END_OF_INFORMATION)  # packets from the track (7.3.3.5)
+
+_Table: TypeAlias = list[Read | None]
+# For messages, packets from the track and packets from the train. A dict is faster than `cache`.
+_TABLES: Final[dict[SystemVersion, tuple[_Table, _Table, _Table]]] = {}
+_as_number: Final = int.from_bytes
 
 
 def decode_message(data: bytes, version: SystemVersion = V2_0, tolerant: bool = False) -> Message:
@@ -29,7 +38,7 @@ def decode_message(data: bytes, version: SystemVersion = V2_0, tolerant: bool = 
     """
     try:
         return _message(data, version, tolerant)
-    except (ValueError, KeyError):
+    except ValueError:
         fault = read_message(data, version, tolerant).fault
     assert fault is not None
     fault.fits = fitting_versions(data)
@@ -56,146 +65,98 @@ def fitting_versions(data: bytes) -> list[SystemVersion]:
     for version in VERSIONS:
         try:
             message = _message(data, version, tolerant=False)
-        except (ValueError, KeyError):
+        except ValueError:
             continue
         if not content_problems(message, version):
             fitting.append(version)
     return fitting
 
 
-class _Tables(dict[int, tuple[Steps, _Packets]]):
-    """The steps of each message of a version and of the packets of its direction."""
+def _table(layouts: Mapping[int, Layout]) -> _Table:
+    """By number, the function that reads a layout. Each is compiled at its first call."""
 
-    def __init__(self, version: SystemVersion) -> None:
-        self.version = version
+    def first_read(nid: int, number: int, start: int, end: int) -> tuple[Fields, int]:
+        read = table[nid] = reader_of(layouts[nid])
+        return read(number, start, end)
 
-    def __missing__(self, nid: int) -> tuple[Steps, _Packets]:
-        steps = steps_of(language_of(self.version).messages[nid])
-        self[nid] = steps, _packet_steps(self.version, nid >= FIRST_TRAIN_MESSAGE)
-        return self[nid]
-
-
-_tables = cache(_Tables)
+    table: _Table = [partial(first_read, nid) if nid in layouts else None for nid in range(256)]
+    return table
 
 
-@cache
-def _packet_steps(version: SystemVersion, from_train: bool) -> _Packets:
-    layouts = language_of(version).packets(from_train).values()
-    return {layout.nid: steps_of(layout) for layout in layouts if L_PACKET in layout.header}
+def _add_tables(version: SystemVersion) -> tuple[_Table, _Table, _Table]:
+    language = language_of(version)
+    layouts = language.messages, language.track_packets, language.train_packets
+    _TABLES[version] = _table(layouts[0]), _table(layouts[1]), _table(layouts[2])
+    return _TABLES[version]
 
 
 def _message(data: bytes, version: SystemVersion, tolerant: bool) -> Message:
     size = len(data)
-    number = int.from_bytes(data)
+    number = _as_number(data)
     left = size * 8 - 18
     head = number >> left
-    if head & 1023 != size:
-        raise ValueError
     nid = head >> 10
-    steps, known = _tables(version)[nid]
-    fields: Fields = {}
-    left = _read(steps, number, left, 0, fields, fields)
+    messages, track_packets, train_packets = _TABLES.get(version) or _add_tables(version)
+    read = messages[nid]
+    if read is None or head & 1023 != size:
+        raise ValueError
+    fields, left = read(number, left, 0)
+    from_train = nid >= FIRST_TRAIN_MESSAGE
+    readers, header = (train_packets, 21) if from_train else (track_packets, 23)
     packets = []
     while left > 7:
-        if nid >= FIRST_TRAIN_MESSAGE:
-            body = left - 21
-            head = number >> body
-            nid_packet = head >> 13 & 255
-            content: Fields = {}
-        else:
-            body = left - 23
-            head = number >> body
-            nid_packet = head >> 15 & 255
-            content = {"Q_DIR": head >> 13 & 3}
-            if nid_packet not in known and nid_packet in language_of(version).track_packets:
-                raise ValueError  # packets 0 and 255 have no length to go by
+        body = left - header
+        head = number >> body
+        nid_packet = head >> header - 8 & 255
         left -= head & 8191
-        if not 0 <= left <= body:
+        read = readers[nid_packet]
+        if not 0 <= left <= body or (read and not from_train and nid_packet in _WITHOUT_LENGTH):
             raise ValueError
-        try:
-            if _read(known[nid_packet], number, body, left, content, content) != left:
-                raise ValueError
-            packets.append(Packet(nid_packet, content))
-        except KeyError:
-            packets.append(_opaque(nid_packet, content, number, body, left))
-        except ValueError:
+        if read:
+            try:
+                content, end = read(number, body, left)
+                if end == left:
+                    packets.append(Packet(nid_packet, content))
+                    continue
+            except ValueError:
+                pass  # it ran past the last byte
             if not (tolerant and may_skip(language_of(version).messages[nid], nid_packet)):
-                raise
-            packets.append(_opaque(nid_packet, content, number, body, left))
+                raise ValueError
+        packets.append(_opaque(nid_packet, number, body, left, from_train))
     return Message(nid, fields, packets)
 
 
 def _telegram(data: bytes) -> Telegram:
     if len(data) > MAX_BYTES:
         raise ValueError
-    number = int.from_bytes(data)
+    number = _as_number(data)
     left = len(data) * 8
-    fields: Fields = {}
-    header = language_of(V2_0).telegrams[number >> left - 9 & 1]
-    left = _read(steps_of(header), number, left, 0, fields, fields)
+    fields, left = reader_of(TELEGRAMS[number >> left - 9 & 1])(number, left, 0)
     language = telegram_language(fields["M_VERSION"])
     if language is None:
         return Telegram({**fields, OTHER_DATA: bit_string(number, left)})
-    known = _packet_steps(language.version, False)
+    _, readers, _ = _TABLES.get(language.version) or _add_tables(language.version)
     packets = []
     while (nid := number >> left - 8 & 255) != END_OF_INFORMATION:
-        content: Fields = {}
-        if nid not in known and nid in language.track_packets:
-            marker = language.track_packets[nid]
-            left = _read(steps_of(marker), number, left - 8, 0, content, content)
+        read = readers[nid]
+        if read and nid in _WITHOUT_LENGTH:
+            content, left = read(number, left - 8, 0)
             packets.append(Packet(nid, content))
             continue
         body = left - 23
-        head = number >> body
-        content["Q_DIR"] = head >> 13 & 3
-        left -= head & 8191
+        left -= number >> body & 8191
         if not 0 <= left <= body:
             raise ValueError
-        if nid not in known:
-            packets.append(_opaque(nid, content, number, body, left))
-        elif _read(known[nid], number, body, left, content, content) == left:
-            packets.append(Packet(nid, content))
-        else:
+        if read is None:
+            packets.append(_opaque(nid, number, body, left, from_train=False))
+            continue
+        content, end = read(number, body, left)
+        if end != left:
             raise ValueError
+        packets.append(Packet(nid, content))
     return Telegram(fields, packets)
 
 
-def _opaque(nid: int, content: Fields, number: int, body: int, end: int) -> Packet:
-    fields = {"Q_DIR": content["Q_DIR"]} if "Q_DIR" in content else {}
+def _opaque(nid: int, number: int, body: int, end: int, from_train: bool) -> Packet:
+    fields = {} if from_train else {"Q_DIR": number >> body + L_PACKET.bits & 3}
     return Packet(nid, {**fields, OTHER_DATA: bit_string(number >> end, body - end)}, opaque=True)
-
-
-def _read(steps: Steps, number: int, left: int, end: int, fields: Fields, outer: Fields) -> int:
-    """Fill `fields` and give the new place. Past the last byte, a shift raises ValueError."""
-    for operation, key, detail, inner in steps:
-        if operation == RUN:
-            left -= key
-            run = number >> left
-            for name, shift, mask in detail:
-                fields[name] = run >> shift & mask
-        elif operation == IF:
-            if (fields[key] if key in fields else outer[key]) in detail:
-                left = _read(inner, number, left, end, fields, outer)
-        elif operation == REPEAT:
-            elements = fields[key] = []
-            if detail.first:
-                elements.append({})
-                left = _read(inner, number, left, end, elements[0], fields)
-            left -= 5
-            for _ in range(number >> left & 31):
-                element: Fields = {}
-                left = _read(inner, number, left, end, element, fields)
-                elements.append(element)
-        elif operation == SIGNED:
-            left -= detail.bits
-            raw = number >> left & (1 << detail.bits) - 1
-            fields[key] = raw - (1 << detail.bits) if raw > detail.maximum else raw
-        elif operation == TEXT:
-            count = number >> left - 8 & 255
-            left -= 8 + 8 * count
-            characters = number >> left & (1 << 8 * count) - 1
-            fields[key] = characters.to_bytes(count).decode("latin-1")
-        else:
-            fields[OTHER_DATA] = bit_string(number >> end, left - end)
-            left = end
-    return left

@@ -1,4 +1,4 @@
-"""Bytes read field by field, with the place of each: the source of every view and of every fault."""
+"""Bytes read field by field, with the place of each: the source of all views and faults."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

@@ -10,7 +10,7 @@ from etcs_stack.language.encoder import encode_message, encode_telegram
 from etcs_stack.language.errors import DecodeError, EncodeError
 from etcs_stack.language.layout import OTHER_DATA, Variable
 from etcs_stack.language.model import Message, Telegram
-from etcs_stack.language.problems import content_problems
+from etcs_stack.language.problems import Problem, content_problems
 from etcs_stack.language.reading import Field, Group, Reading, read_message, read_telegram
 from etcs_stack.language.values import meaning
 from etcs_stack.language.version import V2_0, VERSIONS, SystemVersion
@@ -51,6 +51,10 @@ def tree(
         where = {"bit": fault.bit, "field": fault.field, "clause": fault.clause}
         return root | {"error": {"text": str(fault), **where}}
     root["problems"] = [problem._asdict() for problem in content_problems(item, version)]
+    if not isinstance(source, Telegram) and item.get("Q_MEDIA") == (kind == "balise"):
+        text = f"Q_MEDIA says that this is not from a {kind}"
+        wrong_kind = Problem("fixed_value", text, "7.5.1.119", variable="Q_MEDIA")
+        root["problems"].append(wrong_kind._asdict())
     if root["problems"] and kind == "radio":
         root["fits"] = [str(other) for other in fitting_versions(data)]
     return root
@@ -71,8 +75,9 @@ def encode_fields(
     bits += ("0" if radio else "1") * (-len(bits) % 8)
     data = int(bits or "0", 2).to_bytes(len(bits) // 8)
     if not force:
-        reading = read_message(data, version, tolerant=True) if radio else read_telegram(data)
-        _compare([name for name, _ in pairs], reading, version)
+        names = [name for name, _ in pairs]
+        reading = _reading(data, "radio" if radio else "balise", OTHER_DATA in names, version)
+        _compare(names, reading, version)
     return data
 
 
