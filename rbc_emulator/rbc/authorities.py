@@ -4,13 +4,20 @@ from functools import partial
 from typing import Final
 
 from etcs_stack.language.model import Message, Packet
-from etcs_stack.modes import Mode
+from etcs_stack.modes import Level, Mode
 from rbc_emulator.line.scaling import Scale
 from rbc_emulator.rbc.context import Context, metres
 from rbc_emulator.rbc.ma_message import MaWriter, line_parameters, read_authority
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
-from rbc_emulator.rbc.routing import End, Obstacle, Route, find_route, level_border
+from rbc_emulator.rbc.routing import (
+    MOVING_BLOCK_STEP,
+    End,
+    Obstacle,
+    Route,
+    find_route,
+    level_border,
+)
 from rbc_emulator.rbc.state import MODES_WITH_MA, RADIO_LEVELS, OnReply, Session, Train
 from rbc_emulator.rbc.switchboard import Switchboard
 from rbc_emulator.rbc.traffic import MA_MESSAGES, Traffic
@@ -174,7 +181,8 @@ class Authorities:
             remaining = position.ahead(train.authority.eoa)
             # A train that asks is about to brake, however long the line thinks an MA should be.
             more = asked or (train.wants_ma and train.waits_for is None)
-            wanted = max(wanted, remaining + 2 * ROUNDING if more else remaining)
+            step = MOVING_BLOCK_STEP if train.level == Level.L3 else 2 * ROUNDING
+            wanted = max(wanted, remaining + step * more)
         return find_route(self._context, train, position, wanted)
 
     def _useful(self, train: Train, route: Route, asked: bool) -> list[End]:
@@ -187,6 +195,8 @@ class Authorities:
         if train.ma_stale:
             return [end for end in route.ends if position.ahead(end.eoa) >= remaining - ROUNDING]
         eager = asked or train.wants_ma
+        if not eager and remaining >= self._context.settings.ma_length:
+            return []
 
         def gain(end: End) -> float:
             trailing = end.signal is None and route.obstacle and route.obstacle.waits_for

@@ -333,10 +333,7 @@ class Dispatcher:
         ticket.finish("done", text)
 
     def _answers(self, ticket: Ticket, order: orders.Answers) -> None:
-        train = ticket.named_train
-        self._parts.switchboard.set(order, train)
-        for each in [train] if train else self._context.trains.values():
-            each.review()
+        self._parts.switchboard.set(order, ticket.nid_engine)
         ticket.finish("done", "the answers are set")
 
 

@@ -99,7 +99,12 @@ class Procedures:
             return
         train.ordered_packets.clear()
         levels = self._context.line.levels
-        if position and (train.authority or levels.at(position.front, position.direction).by_radio):
+        # A sleeping or non-leading engine is part of a train that reports for itself.
+        if train.mode in (Mode.SL, Mode.NL):
+            self._traffic.forget(train)
+        elif position and (
+            train.authority or levels.at(position.front, position.direction).by_radio
+        ):
             low, high = self._context.occupancy.of(train.nid_engine) or (0, 0)
             text = f"the train keeps the track from {metres(low)} to {metres(high)}"
             self._context.decide(train, "occupied", f"{text} until it returns or is released")
@@ -166,7 +171,7 @@ class Procedures:
             dismiss(session, "the train is shunting", "5.6.2")
         elif train.mode == Mode.SL and not train.may_sleep:
             dismiss(session, "the train is sleeping", "5.5.2.2")
-        elif train.mode != Mode.SB or message.nid != 136:
+        elif train.mode != Mode.SB or message.nid != 136 or train.wants_ma:
             session.in_use = True
             self._context.disarm(session, "idle")
         elif not session.in_use and "idle" not in session.alarms:

@@ -96,7 +96,8 @@ def _ends(
     """Each place where an MA may end, and what forbids going on from there."""
     line, direction = context.line, position.direction
     last, final = _last_end(context, train, position)
-    anywhere = position.front + (wanted + MOVING_BLOCK_STEP) * direction
+    stride = max(wanted, context.settings.ma_length + MOVING_BLOCK_STEP)
+    anywhere = position.front + stride * direction
     if line.levels.at(anywhere, direction).level == Level.L3 and (
         position.ahead(anywhere) < position.ahead(last.eoa)
     ):

@@ -172,6 +172,8 @@ class Sessions:
         train.sessions[link.unit] = session
         if len(train.sessions) == 1 or train.session is old:
             train.session = session
+        if old:
+            self._on_end(old)
         train.report_stamp = None
         self._attach(session, link)
         self._settle(link)
@@ -182,6 +184,8 @@ class Sessions:
         if session.link and session.link is not link:
             session.link.session = None
             self.release(session.link, "")
+        if link.session:
+            link.session.link = None
         session.link, link.session = link, session
         if session.state == "established":
             self._context.disarm(session, "expiry")

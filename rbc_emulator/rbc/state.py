@@ -15,7 +15,6 @@ from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.agenda import Alarm
 from rbc_emulator.rbc.clock import TrainClock
 from rbc_emulator.rbc.interfaces import SessionState
-from rbc_emulator.rbc.order_parts import Setting
 from rbc_emulator.rbc.reports import Position
 
 RADIO_LEVELS: Final = frozenset({Level.L2, Level.L3})
@@ -155,7 +154,6 @@ class Train:
     withheld: Hashable = None  # the reason last logged
     stops: dict[int, Stop] = field(default_factory=dict)  # by NID_EM
     # By order
-    answers: dict[str, Setting] = field(default_factory=dict)
     shunting: orders.Shunting | None = None
     ordered_packets: set[int] = field(default_factory=set)  # of 3, 57 and 58
     may_sleep: bool = False  # it was told to have a session even when sleeping

@@ -9,7 +9,7 @@ from rbc_emulator.rbc.order_parts import Setting
 from rbc_emulator.rbc.orders import Answers
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.scripted import scripted_message
-from rbc_emulator.rbc.state import Session, Train
+from rbc_emulator.rbc.state import Session
 
 ANSWERS: Final = tuple(name for name in Answers.model_fields if name != "all")
 # Nothing asks for these, so their absence is logged once and not at every occasion.
@@ -22,18 +22,22 @@ class Switchboard:
         self._context = context
         self._radio = radio
         self._settings: dict[str, Setting] = {}
+        self._by_engine: dict[int, dict[str, Setting]] = {}
         radio.may_repeat = lambda session: self.is_on(session, "repetition")
 
-    def set(self, order: Answers, train: Train | None) -> None:
-        """For one train, or for all, which replaces what single trains had."""
+    def set(self, order: Answers, engine: int | None) -> None:
+        """For one train, which need not have called yet; or for all, single trains included."""
         changes = {name: new for name in ANSWERS if (new := getattr(order, name) or order.all)}
-        (train.answers if train else self._settings).update(changes)
-        for each in [train] if train else self._context.trains.values():
-            for name in changes:
-                if train is None:
-                    each.answers.pop(name, None)
-                for session in each.sessions.values():
-                    session.held_back.discard(name)
+        if engine is None:
+            for settings in (self._settings, *self._by_engine.values()):
+                settings.update(changes)
+        else:
+            self._by_engine.setdefault(engine, dict(self._settings)).update(changes)
+        for train in self._context.trains.values():
+            if engine in (None, train.nid_engine):
+                train.review()
+                for session in train.sessions.values():
+                    session.held_back.difference_update(changes)
 
     def is_plain(self, session: Session, name: str) -> bool:
         setting = self._setting(session, name)
@@ -69,7 +73,7 @@ class Switchboard:
             self._context.arm(session, name, setting.delay, run)
 
     def _setting(self, session: Session, name: str) -> Setting:
-        return session.train.answers.get(name) or self._settings.get(name, _ON)
+        return self._by_engine.get(session.train.nid_engine, self._settings).get(name, _ON)
 
     def _replace(self, session: Session, name: str, setting: Setting) -> None:
         assert setting.send is not None

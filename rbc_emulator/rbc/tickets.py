@@ -19,7 +19,7 @@ class Ticket:
     def __init__(self, context: Context, radio: Radio, ordered: Ordered) -> None:
         self._context = context
         self._radio = radio
-        self._ordered = ordered
+        self._number, self.nid_engine = ordered.ticket, ordered.nid_engine
         self._alarm: Alarm | None = None
         self._done = False
         self.on_done: list[Callable[[str], None]] = []  # told the outcome
@@ -37,11 +37,11 @@ class Ticket:
         self._context.agenda.cancel(self._alarm)
         for action in self.on_done:
             action(outcome)
-        self._context.outputs.append(OrderDone(self._ordered.ticket, outcome, text))
+        self._context.outputs.append(OrderDone(self._number, outcome, text))
 
     @property
     def named_train(self) -> Train | None:
-        engine = self._ordered.nid_engine
+        engine = self.nid_engine
         if engine is not None and engine not in self._context.trains:
             raise InputError(f"no train with NID_ENGINE {engine} is known")
         return None if engine is None else self._context.trains[engine]
