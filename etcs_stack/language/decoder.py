@@ -3,7 +3,8 @@
 The bytes are one integer, and a place in it is the number of bits `left` to its end.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Final, TypeAlias
 
@@ -41,7 +42,8 @@ def decode_message(data: bytes, version: SystemVersion = V2_0, tolerant: bool = 
     except ValueError:
         fault = read_message(data, version, tolerant).fault
     assert fault is not None
-    fault.fits = fitting_versions(data)
+    readable = [other for other, message in _readings(data) if not _has_opaque(message)]
+    fault.fits = fitting_versions(data) or readable
     raise fault
 
 
@@ -61,15 +63,17 @@ def decode_telegram(data: bytes) -> Telegram:
 
 def fitting_versions(data: bytes) -> list[SystemVersion]:
     """The versions in which these bytes are a radio message with nothing wrong in it."""
-    fitting = []
+    return [version for version, m in _readings(data) if not content_problems(m, version)]
+
+
+def _readings(data: bytes) -> Iterator[tuple[SystemVersion, Message]]:
     for version in VERSIONS:
-        try:
-            message = _message(data, version, tolerant=False)
-        except ValueError:
-            continue
-        if not content_problems(message, version):
-            fitting.append(version)
-    return fitting
+        with suppress(ValueError):
+            yield version, _message(data, version, tolerant=False)
+
+
+def _has_opaque(message: Message) -> bool:
+    return any(packet.opaque for packet in message.packets)
 
 
 def _table(layouts: Mapping[int, Layout]) -> _Table:

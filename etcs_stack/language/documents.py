@@ -35,8 +35,9 @@ class FileEncoder:
 
     def encode(self, text: str, source: str) -> Iterator[bytes]:
         """The bytes of each message or telegram. Raises FileError at the first that is wrong."""
-        lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-        first = lines[0][1].lstrip() if lines else ""
+        numbered = enumerate(map(str.strip, text.split("\n")), 1)
+        lines = [(n, line) for n, line in numbered if line and not line.startswith(("#", "//"))]
+        first = lines[0][1] if lines else ""
         if first.startswith("{") and ('"fields"' in first or '"hex"' in first):
             for number, line in lines:
                 try:

@@ -13,7 +13,7 @@ class CodecError(InputError):
 class DecodeError(CodecError):
     """A fault of layout, at bit offset `bit` from the start, in the variable `field`.
 
-    `fits` has the other system versions in which the same bytes are a sound message.
+    `fits` has the other system versions in which the same bytes have a sound layout.
     """
 
     def __init__(

@@ -103,7 +103,8 @@ def _dump_bytes(rest: str) -> bytes:
 def _shows(column: str, data: bytes) -> bool:
     """Whether this is the column of characters for these bytes, which may itself look like hex."""
     shown = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in data).replace(" ", "")
-    return column.startswith("  ") and column.replace(" ", "") in (shown, f"|{shown}|")
+    squeezed = column.replace(" ", "").replace("\N{MIDDLE DOT}", ".")
+    return column.startswith("  ") and squeezed in (shown, f"|{shown}|")
 
 
 def _plain(text: str) -> bytes:

@@ -1,6 +1,7 @@
 """Message 136 through the codec, and through a plain field-by-field bitstring reader."""
 
 import timeit
+from statistics import median
 
 from bitstring import Bits, Reader
 
@@ -55,13 +56,14 @@ def main():
         "encode_message": lambda: encode_message(message),
         "content_problems": lambda: content_problems(message),
     }
-    rates = dict.fromkeys(jobs, 0.0)
-    for _ in range(100):  # short turns, so that other load on the machine hits all alike
-        for name, job in jobs.items():
-            rates[name] = max(rates[name], 200 / timeit.timeit(job, number=200))
-    for name, rate in rates.items():
-        print(f"{name:<28}{rate:>10,.0f} messages/s")
-    ratio = rates["decode_message"] / rates["bitstring, field by field"]
+    # Short turns and medians, so that other load on the machine hits all alike.
+    turns = [
+        {name: 200 / timeit.timeit(job, number=200) for name, job in jobs.items()}
+        for _ in range(200)
+    ]
+    for name in jobs:
+        print(f"{name:<28}{median(turn[name] for turn in turns):>10,.0f} messages/s")
+    ratio = median(turn["decode_message"] / turn["bitstring, field by field"] for turn in turns)
     print(f"decode_message is {ratio:.1f} times as fast as the bitstring reader")
 
 

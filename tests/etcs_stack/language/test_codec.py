@@ -182,6 +182,11 @@ def test_the_error_names_the_versions_that_fit():
         decode_message(from_train(136, position(mode=(5, 0))), V2_0)
 
 
+def test_a_version_is_named_even_if_the_message_has_a_problem_there():
+    with pytest.raises(DecodeError, match=r"it fits system version 1\.0, 1\.1, 2\.0, 2\.1$"):
+        decode_message(from_train(136, position(level=7)), V2_2)
+
+
 def test_an_unknown_packet_is_kept_and_the_next_is_read():
     data = from_track(24, track_packet(99, "10110"), reporting())
     decoded = decode_message(data)
