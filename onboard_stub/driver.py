@@ -1,9 +1,24 @@
 """The automatic driver: sees the DMI, presses its buttons and moves the lever."""
 
-from etcs_stack.identity import Address
-from etcs_stack.modes import Level
-from onboard_stub.interfaces import Dmi, DriverAction, TrainSignal
+import math
+from typing import Final
+
+from etcs_stack.identity import Address, split_id
+from etcs_stack.modes import Level, Mode
+from onboard_stub.interfaces import Dmi, DriverAction, Guidance, TrainSignal
 from onboard_stub.profile import TrainProfile
+from onboard_stub.train_data import BrakePosition, GammaBrakes
+
+_MARGIN: Final = 0.3  # m/s under the permitted speed
+_GAIN: Final = 1.5  # of the lever, for each m/s off the wanted speed
+# Towards a stop the permitted speed only tends to zero, so the driver has thresholds for it.
+_STOP_BELOW: Final = 1.2
+_START_ABOVE: Final = 2.5
+_NO_DRIVING: Final = frozenset({Mode.NP, Mode.SB, Mode.TR, Mode.SF, Mode.SL, Mode.PS, Mode.IS})
+_BACKWARD_ONLY: Final = frozenset({Mode.PT, Mode.RV})
+_START_PROMPTS: Final = frozenset(
+    {"driver_id", "level", "rbc_contact", "train_data", "running_number", "start"}
+)
 
 
 class Driver:
@@ -11,33 +26,121 @@ class Driver:
 
     def __init__(self, profile: TrainProfile) -> None:
         self.acknowledges = True  # acknowledges by itself what a driver would
+        self._max_speed = profile.data.max_speed
+        self._foresight = _brake_delay(profile) + 2.0
+        self._starting = False
+        self._ending = False
+        self._cab = "A"
+        self._level: Level | None = None
+        self._rbc: Address | None = None
+        self._direction: str | None = None  # where to put the direction controller, once
+        self._driving = False
+        self._backward = False
+        self._speed = math.inf
+        self._ignores_limits = False
+        self._last: object = None
 
     def start_mission(
         self, level: Level | None = None, rbc: Address | None = None, cab: str = "A"
     ) -> None:
-        """Power up, open the desk, enter what is asked and select Start.
+        """Power up, open the desk, enter what is asked and select Start; in PT, select Start.
 
         `level` and `rbc` are entered if asked for; by default the stored ones are revalidated.
         """
-        raise NotImplementedError
+        self._starting, self._ending, self._last = True, False, None
+        self._level, self._rbc, self._cab = level, rbc, cab
 
     def end_mission(self) -> None:
         """Stop, and close the desk."""
-        raise NotImplementedError
+        self._starting, self._ending, self._last = False, True, None
+        self.stop()
 
     def drive(
         self, speed: float | None = None, *, ignore_limits: bool = False, backward: bool = False
     ) -> None:
-        """Run as fast as allowed, or at `speed`. Stops short of the EOA and goes on when it moves."""
-        raise NotImplementedError
+        """Run as fast as allowed, or at `speed`. Stop short of the EOA, and go on when it moves."""
+        self._driving, self._backward, self._last = True, backward, None
+        self._direction = "backward" if backward else "forward"
+        self._speed = self._max_speed if speed is None else speed
+        self._ignores_limits = ignore_limits
 
     def stop(self) -> None:
-        raise NotImplementedError
+        self._driving = False
 
     def act(self, dmi: Dmi, now: float) -> list[DriverAction | TrainSignal]:
         """Call after each change of the DMI or of the intention, until it returns nothing."""
-        raise NotImplementedError
+        action = self._next_action(dmi)
+        if action is None:
+            self._last = None
+            return []
+        # What had no effect is not tried again until the DMI says something else.
+        attempt = (action, dmi.mode, dmi.prompt, dmi.symbols, dmi.messages, dmi.buttons)
+        if attempt == self._last:
+            return []
+        self._last = attempt
+        return [action]
+
+    def _next_action(self, dmi: Dmi) -> DriverAction | TrainSignal | None:
+        if self._starting and (step := self._start_step(dmi)):
+            return step
+        if dmi.prompt and self.acknowledges:
+            revalidation = dmi.prompt == "train_data" and dmi.mode is not Mode.SB
+            if revalidation or dmi.prompt in ("acknowledge", "track_ahead_free"):
+                return DriverAction(dmi.prompt)
+        if dmi.speed == 0:
+            if self._ending:
+                self._ending = False
+                return TrainSignal("cab", "none") if dmi.cab != "none" else None
+            if self._direction and self._direction != dmi.direction:
+                return TrainSignal("direction", self._direction)
+        if self._direction == dmi.direction:
+            self._direction = None
+        return None
+
+    def _start_step(self, dmi: Dmi) -> DriverAction | TrainSignal | None:
+        if dmi.mode is Mode.NP:
+            return TrainSignal("power", True)
+        if dmi.cab == "none":
+            return TrainSignal("cab", self._cab)
+        if dmi.mode not in (Mode.SB, Mode.TR, Mode.PT):
+            self._starting = False
+            return None
+        if dmi.prompt == "level":
+            return DriverAction("level", {"level": self._level or dmi.level or Level.L2})
+        if dmi.prompt == "rbc_contact" and self._rbc:
+            nid_c, nid_rbc = split_id(self._rbc.id)
+            return DriverAction("rbc_contact", {"nid_c": nid_c, "nid_rbc": nid_rbc})
+        return DriverAction(dmi.prompt) if dmi.prompt in _START_PROMPTS else None
 
     def demand(self, dmi: Dmi) -> float:
         """The lever, from -1 (full brake) to 1 (full traction)."""
-        raise NotImplementedError
+        if not self._driving or self._direction:
+            return -1.0
+        wanted = self._speed
+        if not self._ignores_limits:
+            if dmi.mode in _NO_DRIVING or (dmi.mode in _BACKWARD_ONLY and not self._backward):
+                return -1.0
+            if dmi.guidance:
+                wanted = min(wanted, self._safe_speed(dmi.guidance, dmi.speed))
+        if wanted <= 0:
+            return -1.0
+        return max(-1.0, min(1.0, (wanted - dmi.speed) * _GAIN))
+
+    def _safe_speed(self, guidance: Guidance, speed: float) -> float:
+        permitted, target, distance = guidance
+        if target is None or distance is None or target >= permitted:
+            return permitted - _MARGIN
+        if target == 0 and permitted < (_STOP_BELOW if speed else _START_ABOVE):
+            return 0.0
+        # The brake acts late, so aim at what will be permitted by then. An even deceleration
+        # down to the target stands in for the curve, which the DMI does not show.
+        left = max(0.0, 1 - speed * self._foresight / distance) if distance > 0 else 0.0
+        return math.sqrt(target**2 + (permitted**2 - target**2) * left) - _MARGIN
+
+
+def _brake_delay(profile: TrainProfile) -> float:
+    """About how long the service brake takes to build up."""
+    data = profile.data
+    if isinstance(data.brakes, GammaBrakes):
+        return data.brakes.service_build_up
+    return (12.0 if data.brake_position is BrakePosition.FREIGHT_G else 3.0) + data.length / 60

@@ -7,6 +7,7 @@ from typing import Final
 from etcs_stack.errors import InputError, suggestion
 from etcs_stack.modes import Level
 from etcs_stack.quantities import Dimension
+from onboard_stub.profile import check_train_data_keys
 
 Reader = Callable[[object], object]
 
@@ -78,11 +79,8 @@ def text(pattern: str, what: str) -> Reader:
 
 def train_data(value: object) -> dict[str, object]:
     """Keys of a train file's `train_data`. They are checked here and kept as written."""
-    from onboard_stub.profile import change_train_data
-    from onboard_stub.train_data import LambdaBrakes, TrainData
-
     if not isinstance(value, Mapping):
         raise InputError(f"{value!r} is not train data; write it like {{length: 300 m}}")
     if value:
-        change_train_data(TrainData(100.0, 40.0, LambdaBrakes(100.0)), value)
+        check_train_data_keys(value)
     return dict(value)

@@ -193,15 +193,18 @@ class Track(Description):
         return notices + self._run_timers(now)
 
     def emergency_stop(
-        self, message: Message, reference: Reference
+        self, message: Message, reference: Reference, min_front: float | None = None
     ) -> tuple[StopOutcome, Sequence[TrackNotice]]:
-        """Message 15 or 16 (3.10.2). The caller checks Q_DIR, answers, and trips for 16."""
+        """Message 15 or 16 (3.10.2). The caller checks Q_DIR, answers, and trips for 16.
+
+        `min_front` is where the train was on reception, if the message has waited (4.8.5.7).
+        """
         identity = message["NID_EM"]
         if message.nid == UNCONDITIONAL_STOP:
             self.emergency_stops[identity] = True
             return StopOutcome.UNCONDITIONAL, []
         stop = reference.shifted(message).location + metres(message, message["D_EMERGENCYSTOP"])
-        passed = self._position.min_front - stop
+        passed = (self._position.min_front if min_front is None else min_front) - stop
         if passed > 0:
             text = f"conditional emergency stop {identity} rejected: the min safe front end"
             text += f" has passed its location by {passed:.1f} m"
