@@ -1,14 +1,16 @@
 """Puts the bytes of each TCP connection in order, and says which are missing."""
 
 import ipaddress
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Final, Protocol
 
 from etcs_stack.euroradio.wire import Endpoint
 from rbc_emulator.capture.lookahead import Lookahead, distance
-from rbc_emulator.capture.segments import ACK, FIN, RST, SYN, Flow, Segment, reverse
+from rbc_emulator.capture.segments import ACK, FIN, PSH, RST, SYN, Flow, Segment, reverse
 
-MAX_CONNECTIONS: Final = 10_000  # followed at once; as many again are remembered or on trial
+MAX_CONNECTIONS: Final = 5_000  # followed at once; as many again may be on trial
+_MAX_CLOSED: Final = 500  # remembered, so that a late retransmission is known as one
 RETRANSMISSION_TIME: Final = 60.0  # TCP on Euroradio gives up long before
 REORDERING_TIME: Final = 2.0  # for bytes that the other end has already acknowledged
 _MAX_WINDOW: Final = 2**24
@@ -52,6 +54,12 @@ def _source(flow: Flow) -> Endpoint:
     return str(address), int.from_bytes(flow[-4:-2])
 
 
+def _has_data(segment: Segment) -> bool:
+    """A keep-alive probe may carry one byte, which is not pushed."""
+    *_, flags, _, size = segment
+    return size > (0 if flags & PSH else 1)
+
+
 class Reassembler:
     """A segment that fills a hole is taken out of turn, so all else stays in file order."""
 
@@ -59,6 +67,7 @@ class Reassembler:
         self.segments = Lookahead(segments)
         self._make_reader = make_reader
         self._directions: dict[Flow, _Direction] = {}
+        self._closed: deque[_Direction] = deque()
 
     def take(self, segment: Segment) -> None:
         frame, time, flow, sequence, acknowledged, flags, payload, size = segment
@@ -68,7 +77,7 @@ class Reassembler:
             sequence = (sequence + 1) & 0xFFFFFFFF
             segment = (frame, time, flow, sequence, acknowledged, flags, payload, size)
         elif this is None:
-            if size <= 1:  # one byte may be a keep-alive probe, which is no data
+            if not _has_data(segment):
                 return
             this = self._open(flow, False, frame, time)
         reader, other = this.reader, this.other
@@ -78,6 +87,7 @@ class Reassembler:
             if not (this.ended and other.ended):
                 this.ended = other.ended = True
                 reader.closed(this.side, True, frame, time)
+                self._retire(this, frame, time)
             return
         if acknowledged != other.next and flags & ACK and reader.recognised:
             self._on_acknowledgement(other, acknowledged, frame, time)
@@ -90,6 +100,8 @@ class Reassembler:
         if flags & FIN and not this.ended:
             this.ended = True
             reader.closed(this.side, False, frame, time)
+            if other.ended:
+                self._retire(this, frame, time)
 
     def finish(self, frame: int, time: float) -> None:
         for direction in list(self._directions.values()):
@@ -112,6 +124,13 @@ class Reassembler:
         firsts.sort(key=lambda each: each.reader.recognised and not each.ended)
         for direction in firsts[:-MAX_CONNECTIONS]:
             self._forget(direction, frame, time)
+
+    def _retire(self, direction: _Direction, frame: int, time: float) -> None:
+        self._closed.append(direction)
+        if len(self._closed) > _MAX_CLOSED:
+            oldest = self._closed.popleft()
+            if self._directions.get(oldest.flow) is oldest:
+                self._forget(oldest, frame, time)
 
     def _forget(self, direction: _Direction, frame: int, time: float) -> None:
         direction.reader.finish(frame, time)
@@ -147,9 +166,9 @@ class Reassembler:
             sender.told = upto
 
     def _on_irregular(self, this: _Direction, segment: Segment) -> None:
-        frame, time, _, sequence, _, _, _, size = segment
+        frame, time, _, sequence, *_ = segment
         if this.next is None:
-            if size <= 1:
+            if not _has_data(segment):
                 return
             this.next = sequence
         while (hole := self._fill(this, sequence, time + RETRANSMISSION_TIME)) > 0:

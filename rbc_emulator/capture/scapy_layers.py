@@ -44,8 +44,14 @@ def _whole_packet(data: bytes) -> int:
 
 def _own_size(layer: Packet, payload: bytes) -> int:
     """How much of a layer's payload comes before the next ALE packet of the segment."""
-    following = layer.payload.getlayer(ALE)
-    return len(payload) - (0 if following is None else len(following.do_build()))
+    following = (each for each in layer.payload.iterpayloads() if isinstance(each, ALE | Unframed))
+    return len(payload) - next((len(each.do_build()) for each in following), 0)
+
+
+class Unframed(Raw):
+    """What follows the last whole ALE packet of a segment."""
+
+    name = "Unframed"
 
 
 class ALE(Packet):
@@ -81,7 +87,7 @@ class ALE(Packet):
         size = _whole_packet(s) or len(s)
         super().dissect(s[:size])
         if rest := s[size:]:
-            self.add_payload(ALE(rest) if _whole_packet(rest) else Raw(rest))
+            self.add_payload(ALE(rest) if _whole_packet(rest) else Unframed(rest))
 
     def guess_payload_class(self, payload: bytes) -> type[Packet]:
         return SaPDU if sapdu.SaPdu(payload).well_sized else Raw

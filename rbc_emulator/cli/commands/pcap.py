@@ -11,6 +11,7 @@ import click
 from etcs_stack.errors import InputError, printable
 from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
 from rbc_emulator.cli.options import A_DURATION, Parsed
+from rbc_emulator.cli.pcap_check import check
 from rbc_emulator.cli.status import FAILED
 
 
@@ -95,3 +96,6 @@ def show(
         raise InputError(f"{capture.name}: {totals.damage}")
     if totals.undecodable:
         raise SystemExit(FAILED)
+
+
+command.add_command(check)
