@@ -87,6 +87,8 @@ class Authorities:
             return Obstacle("it has no session with an RBC that goes on", "3.5.5")
         if position is None:
             return Obstacle(train.unlocated or "", "3.6.2.2.2.2")
+        if session.position is None or session.position.direction != position.direction:
+            return Obstacle(f"it has not reported its position to {session.unit}", "3.6.2.2.2 b)")
         if train.mode not in _ACCEPTING_MODES:
             return Obstacle(f"a train in {train.mode} rejects an MA", "4.8.4")
         if not train.has_data or session.data_pending:
@@ -206,7 +208,9 @@ class Authorities:
 
     def _give(self, train: Train, *, asked: bool) -> None:
         if why := self.unready(train):
-            self._withhold(train, why, asked)
+            # A train that approaches reports its position first, and its data a moment later.
+            if asked or train.has_data:
+                self._withhold(train, why, asked)
             return
         session, position = train.session, train.located
         assert position is not None
@@ -214,7 +218,7 @@ class Authorities:
         obstacle = route.obstacle
         self._traffic.wait(train, obstacle and obstacle.waits_for)
         if ends := self._useful(train, route, asked):
-            writer = MaWriter(self._context, self._radio, session, position)
+            writer = MaWriter(self._context, self._radio, session)
             # An end short of a signal is a last resort, for a train that is about to need it.
             easy = train.authority and not asked and position.ahead(train.authority.eoa) > FAR_SHORT
             fitted = writer.longest(route.ends if easy else ends, self.parameters(session))

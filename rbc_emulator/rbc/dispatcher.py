@@ -13,8 +13,8 @@ from rbc_emulator.line.scaling import Scale
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.authorities import MA_TOPIC
 from rbc_emulator.rbc.interfaces import Ordered
-from rbc_emulator.rbc.ma_message import tsr_key
-from rbc_emulator.rbc.ma_orders import MaOrders, position_of
+from rbc_emulator.rbc.ma_message import position_of, tsr_key
+from rbc_emulator.rbc.ma_orders import MaOrders
 from rbc_emulator.rbc.occupancy import span
 from rbc_emulator.rbc.order_packets import OrderPackets, ends_of, on_line
 from rbc_emulator.rbc.parts import Parts

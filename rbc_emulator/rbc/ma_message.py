@@ -35,6 +35,13 @@ def line_parameters(line: Line, version: SystemVersion) -> list[Packet]:
     return [*line.national_values.packets(line.nid_c, version), *chosen]
 
 
+def position_of(session: Session) -> Position:
+    if session.position is None:
+        why = session.train.unlocated or f"it has not reported to {session.unit}"
+        raise InputError(f"the train cannot be told a place: {why}")
+    return session.position
+
+
 def shifted_origin(position: Position, place: float) -> tuple[Origin, Fields]:
     """A reference at or just in rear of `place`, with its Q_SCALE and D_REF (3.6.3.2.5)."""
     group, direction = position.group, position.direction
@@ -82,14 +89,14 @@ class MaWriter:
         context: Context,
         radio: Radio,
         session: Session,
-        position: Position,
         *,
         shifted: bool = False,
     ) -> None:
         self._context = context
         self._radio = radio
         self._session = session
-        self._position = position
+        # Distances must count from the LRBG that this session's messages name (3.6.2.2.2 b).
+        self._position = position = position_of(session)
         self._shift: Fields = {}
         self.origin = Origin.of(position.group, position.direction)
         if shifted or position.ahead(position.group.at) > 0:

@@ -9,7 +9,7 @@ from rbc_emulator.line import Direction, ModeProfile, Signal
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.authorities import ROUNDING, Authorities
 from rbc_emulator.rbc.context import Context, metres
-from rbc_emulator.rbc.ma_message import MaWriter, line_parameters, read_authority
+from rbc_emulator.rbc.ma_message import MaWriter, line_parameters, position_of, read_authority
 from rbc_emulator.rbc.order_packets import ends_of, on_line
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
@@ -18,12 +18,6 @@ from rbc_emulator.rbc.routing import End, find_route
 from rbc_emulator.rbc.scripted import scripted_packet
 from rbc_emulator.rbc.state import Session, Train
 from rbc_emulator.rbc.tickets import Ticket
-
-
-def position_of(session: Session) -> Position:
-    if session.position is None:
-        raise InputError(f"the train cannot be given track: {session.train.unlocated}")
-    return session.position
 
 
 class MaOrders:
@@ -40,7 +34,7 @@ class MaOrders:
     def give_ma(self, ticket: Ticket, order: orders.GiveMa) -> None:
         session = ticket.session
         train, position = session.train, position_of(session)
-        writer = MaWriter(self._context, self._radio, session, position, shifted=order.shifted)
+        writer = MaWriter(self._context, self._radio, session, shifted=order.shifted)
         to = order.sections[-1].to if order.to is None and order.sections else order.to
         if to is None:
             train.hold = None
@@ -80,7 +74,7 @@ class MaOrders:
         ticket.on_done.append(
             lambda outcome: setattr(train, "mode_areas", before) if outcome == "refused" else None
         )
-        writer = MaWriter(self._context, self._radio, session, position)
+        writer = MaWriter(self._context, self._radio, session)
         if (authority := train.authority) and position.ahead(authority.eoa) > 0:
             signal = self._context.line.signals[position.direction].nearest(authority.eoa, ROUNDING)
             if signal and position.ahead(signal.supervised_location) > position.ahead(
@@ -112,7 +106,7 @@ class MaOrders:
             raise InputError(f"the danger point is beyond the SvL at {metres(authority.svl)}")
         # A place that the LRBG has passed cannot be named. The LRBG is as surely too near.
         eoa = max(order.to, position.group.at, key=position.ahead)
-        writer = MaWriter(self._context, self._radio, session, position)
+        writer = MaWriter(self._context, self._radio, session)
         message = ticket.check(session, writer.shortening(End(eoa, margins)))
         proposed = train.hold = read_authority(message, self._context.line, position.direction)
         exchange = self._restrictions.propose(session, message, ticket.finish)

@@ -17,6 +17,7 @@ from rbc_emulator.line import Line, Origin, TrackPackets, codes
 from rbc_emulator.line.scaling import Scale, increments, timer
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.context import metres
+from rbc_emulator.rbc.ma_message import position_of
 from rbc_emulator.rbc.order_parts import MAX_ITEMS, Stretch
 from rbc_emulator.rbc.state import Session
 
@@ -50,9 +51,7 @@ class OrderPackets:
 
     @property
     def origin(self) -> Origin:
-        position = self._session.position
-        if position is None:
-            raise InputError(f"the train cannot be told a place: {self._session.train.unlocated}")
+        position = position_of(self._session)
         return Origin.of(position.group, position.direction)
 
     @property

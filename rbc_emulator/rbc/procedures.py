@@ -29,6 +29,7 @@ _REPLIES: Final = (137, 138, 146, 147)
 _FOR_RIU: Final = (136, 146, 153)  # 8.5.2
 # The modes of later versions count as the one whose MA they run on.
 _LATER_MODE: Final = Mode.FS
+TERMINUS: Final = 500.0  # m: a mission that ends this near the end of the line leaves the line
 IDLE_REPORT: Final = 5.0  # s after a report in Stand By, within which message 157 should follow
 
 
@@ -86,7 +87,7 @@ class Procedures:
         if nid in _REPLIES and not self._radio.take_reply(session, message) and nid in (137, 138):
             text = f"message {nid} ignored: no open message 9 bears its T_TRAIN"
             self._context.decide(train, "ignored", text, "8.6.5", message=nid)
-        if report and not session.is_infill and nid != 150:
+        if report and session is train.session and not session.is_infill and nid != 150:
             if train.stops:
                 self._restrictions.review(train)
             self._authorities.consider(train)
@@ -98,18 +99,24 @@ class Procedures:
         if train.sessions:
             return
         train.ordered_packets.clear()
-        levels = self._context.line.levels
-        # A sleeping or non-leading engine is part of a train that reports for itself.
-        if train.mode in (Mode.SL, Mode.NL):
-            self._traffic.forget(train)
-        elif position and (
-            train.authority or levels.at(position.front, position.direction).by_radio
-        ):
+        if position and self._stays(train, position):
             low, high = self._context.occupancy.of(train.nid_engine) or (0, 0)
             text = f"the train keeps the track from {metres(low)} to {metres(high)}"
             self._context.decide(train, "occupied", f"{text} until it returns or is released")
         else:
             self._traffic.forget(train)
+
+    def _stays(self, train: Train, position: Position) -> bool:
+        """Whether a train without a session still stands in the way of others."""
+        line = self._context.line
+        if train.authority:
+            return True
+        if train.mode in (Mode.SL, Mode.NL):
+            return False  # it is part of a train that reports for itself
+        ended = train.mode == Mode.SB and train.session.ending
+        if ended and position.ahead(line.end(position.direction)) <= TERMINUS:
+            return False
+        return line.levels.at(position.front, position.direction).by_radio
 
     def shunting_answer(self, session: Session) -> Message:
         """Message 28 or 27, as ordered or else as the line's shunting areas say."""

@@ -11,7 +11,13 @@ from rbc_emulator.line import Origin, Signal
 from rbc_emulator.line.scaling import Scale
 from rbc_emulator.rbc.authorities import MA_TOPIC, Authorities
 from rbc_emulator.rbc.context import Context, metres
-from rbc_emulator.rbc.ma_message import MaWriter, read_authority, shifted_origin, step_of
+from rbc_emulator.rbc.ma_message import (
+    MaWriter,
+    position_of,
+    read_authority,
+    shifted_origin,
+    step_of,
+)
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.routing import End, find_route
 from rbc_emulator.rbc.state import MODES_WITH_MA, Exchange, OnReply, Session, Stop, Train
@@ -27,9 +33,7 @@ def _unheard(outcome: str, text: str) -> None:
 
 def located_header(session: Session, place: float, also: float = 0) -> tuple[dict[str, int], int]:
     """Q_SCALE, D_REF and Q_DIR of message 15 or 34, and the distance to `place` in steps."""
-    position = session.position
-    if position is None:
-        raise InputError(f"the train cannot be told a place: {session.train.unlocated}")
+    position = position_of(session)
     origin, shift = Origin.of(position.group, position.direction), 0.0
     if origin.distance_to(place) < 0:
         if session.version.major == 1:
@@ -255,7 +259,7 @@ class Restrictions:
             done("no_answer", text)
             return
         try:
-            message = MaWriter(context, self._radio, session, session.position).shortening(end)
+            message = MaWriter(context, self._radio, session).shortening(end)
         except InputError as error:
             answered("no_answer", f"no shortening can be sent: {error}")
             return

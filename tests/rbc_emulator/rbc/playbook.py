@@ -173,6 +173,10 @@ class Peer:
             assert ticks_between(stamp, self.clock) >= 0, "the stamp is ahead of the train's clock"
             assert self.last_stamp is None or ticks_between(self.last_stamp, stamp) > 0
             self.last_stamp = stamp
+            if message.nid in (3, 33) and (linking := message.packet(5)):
+                first = linking["links"][0]
+                announced = self.place(message, linking, first["D_LINK"])
+                assert abs(announced - self.railway.line.groups_by_id[first["NID_BG"]].at) <= 5
         self.inbox.append(message or send.payload)
 
     def send_bytes(self, payload):

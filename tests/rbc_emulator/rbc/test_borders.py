@@ -48,6 +48,15 @@ def test_handover_with_two_radios():
     assert (new.view.unit, new.view.session) == (NEXT, "established")
 
 
+def test_an_ma_counts_from_the_lrbg_that_its_own_rbc_was_told():
+    railway = Railway(rbcs=TWO_RBCS)
+    old, new = railway.running(), second_radio(railway, 150)
+    new.report(at=1200)
+    railway.order("signal", id="S6", aspect="clear")
+    ma = old.take(3, NID_LRBG=group(0))  # 3.6.2.2.2 b)
+    assert old.eoa(ma) == 8000
+
+
 def test_handover_with_one_radio_keeps_the_track_meanwhile():
     railway = Railway(rbcs=TWO_RBCS)
     old = railway.running(at=4000)

@@ -72,6 +72,16 @@ def test_a_parked_train_holds_its_place_until_another_stands_there(railway):
     assert parked.view is None
 
 
+def test_a_mission_that_ends_at_the_end_of_the_line_frees_it(railway):
+    arrived = railway.running(1, at=19_900)
+    follower = railway.running(2, at=16_500)
+    arrived.mode = "SB"
+    arrived.send(150)
+    follower.expect_nothing()
+    arrived.send(156)
+    assert follower.take_ma() == 20_000
+
+
 def test_a_sleeping_engine_leaves_no_claim_behind(railway):
     engine = railway.peer(at=3000).open()
     engine.report(mode="SL")
