@@ -14,7 +14,9 @@ from rbc_emulator.bench.events import (
     OrderEvent,
 )
 
-_TROUBLE: Final = frozenset({"rejected", "ignored", "withheld", "refused", "error", "fault"})
+_TROUBLE: Final = frozenset(
+    {"rejected", "ignored", "withheld", "refused", "error", "fault", "finding"}
+)
 
 Tone = Literal["train_to_track", "track_to_train", "note", "order", "trouble"]
 
@@ -31,7 +33,7 @@ class Rung(NamedTuple):
         return printable(f"{self.time:8.2f} s  {self.route:<24} {self.text}{clause}")
 
 
-def _unit(unit: Address) -> str:
+def unit_name(unit: Address) -> str:
     return f"{'RBC' if unit.type == RBC else 'RIU'} {split_id(unit.id)[1]}"
 
 
@@ -49,10 +51,10 @@ def rung(event: Event) -> Rung | None:
             else:
                 return None  # the decision that follows says what is wrong with it
             return Rung(
-                event.time, f"{train} {arrow} {_unit(event.unit)}", text, "", event.direction
+                event.time, f"{train} {arrow} {unit_name(event.unit)}", text, "", event.direction
             )
         case ConnectionEvent():
-            who = train if event.side == "train" else f"{_unit(event.unit)}{about}"
+            who = train if event.side == "train" else f"{unit_name(event.unit)}{about}"
             fine = event.cause in ("", "released") and event.state != "failed"
             return Rung(event.time, who, event.text, event.clause, "note" if fine else "trouble")
         case DecisionEvent():

@@ -11,7 +11,7 @@ from etcs_stack.schema import upper_case, validate
 from onboard_stub import entries
 from onboard_stub.driver import Driver
 from onboard_stub.interfaces import DRIVER_ACTIONS, driver_action, train_signal
-from rbc_emulator.bench.bench import BENCH_ORDERS, Bench, Outcome
+from rbc_emulator.bench.bench import Bench, Outcome
 from rbc_emulator.bench.events import DecisionEvent, OrderEvent
 from rbc_emulator.bench.running_train import RunningTrain
 from rbc_emulator.rbc import Order, parse_order
@@ -103,7 +103,7 @@ class Deed(NamedTuple):
 
 
 class Operator:
-    """Gives BENCH_ORDERS and CAB_ORDERS, and keeps a journal of them with their outcomes."""
+    """Gives the bench's orders and CAB_ORDERS, and keeps a journal of them with their outcomes."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
@@ -113,14 +113,16 @@ class Operator:
     @property
     def offered(self) -> list[str]:
         """The orders that make sense on this bench."""
-        names = list(BENCH_ORDERS if self.bench.trackside else RADIO_ORDERS)
+        if self.bench.proxy is not None:
+            return list(self.bench.proxy.usable_orders)
+        names = list(self.bench.orders if self.bench.trackside else RADIO_ORDERS)
         return [*names, *CAB_ORDERS] if self.bench.trains else names
 
     def give(self, written: object, nid_engine: int | None = None) -> "Deferred[Outcome]":
         """A malformed order raises InputError."""
         name, keys = one_pair(written, '{"shorten_ma": {"to": "2 km"}}')
-        if name not in CAB_ORDERS and name not in BENCH_ORDERS:
-            hint = suggestion(name, [*BENCH_ORDERS, *CAB_ORDERS])
+        if name not in CAB_ORDERS and name not in self.bench.orders:
+            hint = suggestion(name, [*self.bench.orders, *CAB_ORDERS])
             known = hint or f"; the orders are {', '.join(self.offered)}"
             raise InputError(f"unknown order {name!r}{known}")
         deed = Deed(self.bench.clock.now, nid_engine, name, keys)

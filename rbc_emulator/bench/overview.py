@@ -1,17 +1,18 @@
 """The state of a bench in JSON values: its trains, signals, TSRs and radio faults."""
 
-from typing import Any
+from typing import Any, Final
 
 from etcs_stack.identity import split_id
 from etcs_stack.quantities import KMH
 from onboard_stub.interfaces import SYMBOLS
-from rbc_emulator.bench.bench import BENCH_ORDERS, Bench
+from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent, OrderEvent
 from rbc_emulator.bench.overheard import Overheard
 from rbc_emulator.bench.running_train import RunningTrain
 from rbc_emulator.rbc import TrainView, orders, parse_order
 
 Json = dict[str, Any]
+CURVES_AHEAD: Final = 8000.0  # metres
 
 
 def metres(value: float | None) -> float | None:
@@ -83,9 +84,10 @@ class Overview:
         if train is None:
             return None
         front, direction = train.position, _direction(train)
+        reach = min(max((self._bench.line.end(direction) - front) * direction, 1.0), CURVES_AHEAD)
         return {
             name: [[metres(front + ahead * direction), kmh(speed)] for ahead, speed in points]
-            for name, points in train.onboard.curves().items()
+            for name, points in train.onboard.curves(ahead=reach).items()
         }
 
     def signals(self) -> dict[str, str]:
@@ -106,9 +108,9 @@ class Overview:
         return list(self._tsrs.values())
 
     def _on_order(self, event: OrderEvent) -> None:
-        if event.outcome in (None, "refused"):
+        if event.outcome in (None, "refused") or not event.order.keys() & {"tsr", "revoke_tsr"}:
             return
-        order, engine = parse_order(event.order, BENCH_ORDERS), event.nid_engine
+        order, engine = parse_order(event.order, self._bench.orders), event.nid_engine
         if isinstance(order, orders.Tsr):
             start, end = sorted((order.start, order.end))
             limits = {"from_m": start, "to_m": end, "kmh": round(order.speed / KMH) // 5 * 5}

@@ -31,6 +31,8 @@ from rbc_emulator.bench.ladder import rung
 from rbc_emulator.bench.operator import Operator
 from rbc_emulator.bench.overview import Overview
 from rbc_emulator.bench.recording import Recording
+from rbc_emulator.capture.check import Settings
+from rbc_emulator.capture.check.live import watch
 from rbc_emulator.capture.writer import CaptureWriter
 from rbc_emulator.line import Line
 
@@ -62,12 +64,12 @@ def _report_our_own_fault(event: LogEvent) -> None:
 class LiveRun(ExitStack):
     """A bench on TCP. Set it up inside `with`, then call `run`."""
 
-    def __init__(self, line: Line, keys: Keys | None, scale: float = 1.0) -> None:
+    def __init__(self, line: Line, keys: Keys | None, scale: float = 1.0, seed: int = 0) -> None:
         from twisted.internet import reactor
 
         super().__init__()
         self.reactor: Any = reactor
-        self.bench = Bench.on_tcp(reactor, line, keys, scale=scale)
+        self.bench = Bench.on_tcp(reactor, line, keys, seed, scale)
         self.before_stop: list[Callable[[], object]] = []  # may give Deferreds
         self.operator = Operator(self.bench)
         self._recordings: list[Recording] = []
@@ -99,6 +101,13 @@ class LiveRun(ExitStack):
     def record_pcap(self, path: str | None) -> None:
         if path is not None:
             self.bench.taps.append(CaptureWriter(self.recording(path).stream))
+
+    def check(self, settings: Settings | None) -> None:
+        """Judge both ends, if asked. The findings are on the ladder, and summed up at the end."""
+        if settings is not None:
+            watching = watch(self.bench, settings)
+            self.before_stop.append(watching.finish)
+            self.callback(lambda: say(f"Check: {watching.summary().lower()}"))
 
     def record_jru(self, path: str | None) -> None:
         if path is not None:

@@ -8,6 +8,7 @@ from typing import Any, Final, NamedTuple, TypeVar
 from twisted.internet.defer import Deferred
 
 from etcs_stack.errors import InputError
+from etcs_stack.files import decode_text, parse_yaml
 from etcs_stack.language import SystemVersion, parse_bytes, tree
 from rbc_emulator.bench.bench import Outcome
 from rbc_emulator.bench.operator import Operator
@@ -18,6 +19,7 @@ from rbc_emulator.web.views import line_json
 
 MAX_DEPTH: Final = 16
 MAX_EVENTS: Final = 1000
+MAX_YAML: Final = 8 << 10  # it is slow to read, and the radio waits meanwhile
 _TOO_DEEP: Final = f"the body is nested more than {MAX_DEPTH} deep"
 
 
@@ -25,6 +27,7 @@ class Call(NamedTuple):
     nid_engine: int | None
     query: Mapping[str, str]
     body: bytes
+    is_yaml: bool
 
 
 class Answer(NamedTuple):
@@ -65,6 +68,7 @@ class Api:
         self._overview = overview
         self._bench = operator.bench
         self._run = secrets.token_hex(8)
+        self._description: object = None
         self.log = EventLog(self._bench)
         self.capture = CaptureSpool(self._bench)
 
@@ -115,7 +119,9 @@ class Api:
     @_route("POST", "/api/orders", "Outcome")
     def order(self, call: Call) -> "Deferred[Answer]":
         """Give one order for the whole line, or for the only train, and wait for its outcome."""
-        return self._operator.give(_read_json(call.body), call.nid_engine).addCallback(_answer)
+        written = _read_yaml(call.body) if call.is_yaml else _read_json(call.body)
+        _check_depth(written, 0)
+        return self._operator.give(written, call.nid_engine).addCallback(_answer)
 
     @_route("GET", "/api/signals")
     def signals(self, call: Call) -> object:
@@ -160,7 +166,8 @@ class Api:
         """This description."""
         from rbc_emulator.web.openapi import description
 
-        return description()
+        self._description = self._description or description(self._bench.orders)
+        return self._description
 
     def _known(self, call: Call) -> tuple[int, dict[str, Any]]:
         assert call.nid_engine is not None
@@ -179,13 +186,17 @@ def _read_json(body: bytes) -> object:
     if not body.strip():
         raise InputError('the body is empty; send an order, like {"end_session": {}}')
     try:
-        data = json.loads(body, object_pairs_hook=_unique, parse_constant=_no_constant)
+        return json.loads(body, object_pairs_hook=_unique, parse_constant=_no_constant)
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except ValueError as error:
         raise InputError(f"the body is not JSON: {error}") from None
-    _check_depth(data, 0)
-    return data
+
+
+def _read_yaml(body: bytes) -> object:
+    if len(body) > MAX_YAML:
+        raise HttpError(413, f"the body is larger than the limit of {MAX_YAML >> 10} KiB for YAML")
+    return parse_yaml(decode_text(body, "the order"), "the order").data
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The OpenAPI description of the control API, derived from its routes and the order models."""
 
 import inspect
-from functools import cache
+from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any, Final
 
@@ -9,7 +9,6 @@ from pydantic.json_schema import models_json_schema
 
 from etcs_stack.modes import Level, Mode
 from onboard_stub.interfaces import DRIVER_ACTIONS, TRAIN_SIGNALS
-from rbc_emulator.bench.bench import BENCH_ORDERS
 from rbc_emulator.bench.operator import CAB_ORDERS, DRIVER_WORDS, Drive
 from rbc_emulator.rbc import Order
 from rbc_emulator.web.api import ROUTES, Route
@@ -62,8 +61,8 @@ def _one_of(properties: Json) -> Json:
     return {"type": "object", "properties": properties, **limits}
 
 
-def _order_schemas() -> Json:
-    models: dict[str, type[Order]] = {**BENCH_ORDERS, Drive.name: Drive}
+def _order_schemas(of_bench: Mapping[str, type[Order]]) -> Json:
+    models: dict[str, type[Order]] = {**of_bench, Drive.name: Drive}
     references, found = models_json_schema(
         [(model, "validation") for model in models.values()], ref_template=_SCHEMAS + "{model}"
     )
@@ -114,17 +113,18 @@ def _operation(route: Route) -> Json:
         "responses": responses,
     }
     if route.method == "POST":
-        operation["requestBody"] = {"required": True, "content": _content("Order")}
+        forms = _content("Order")
+        forms["application/yaml"] = forms["application/json"]
+        operation["requestBody"] = {"required": True, "content": forms}
         responses["409"] = {"description": "The order is refused.", "content": _content("Outcome")}
     return operation
 
 
-@cache
-def description() -> Json:
+def description(orders: Mapping[str, type[Order]]) -> Json:
     paths: dict[str, Json] = {}
     for route in ROUTES:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route)
-    schemas = _order_schemas() | {
+    schemas = _order_schemas(orders) | {
         "Train": _object(_TRAIN),
         "Error": _object({"error": {"type": "string"}}),
         "Object": {"type": "object"},

@@ -147,7 +147,8 @@ class _Root(Resource):
         route, nid_engine = _find_route(method, path)
         _check_query(route, query)
         assert request.content is not None
-        return route.handler(self._api, Call(nid_engine, query, request.content.read()))
+        is_yaml = "yaml" in (_header(request, b"content-type") or "").lower()
+        return route.handler(self._api, Call(nid_engine, query, request.content.read(), is_yaml))
 
     def _upgrade(self, request: Request) -> object:
         needed = (b"upgrade", b"connection", b"sec-websocket-key", b"sec-websocket-version")
@@ -223,7 +224,7 @@ class ControlPort:
             raise InputError(f"{failed}: the host name is unknown") from None
         guard = Guard.for_address(endpoint[0], address, token)
         self._api = Api(operator, overview)
-        root = _Root(guard, self._api, Stream(reactor, operator.bench, overview, self._api.log))
+        root = _Root(guard, self._api, Stream(reactor, operator, overview, self._api.log))
         site = Site(root, _LimitedRequest, timeout=IDLE_TIMEOUT, parsePOSTFormSubmission=False)  # type: ignore[no-untyped-call]
         site.log = lambda request: None  # type: ignore[method-assign]  # a path may hold the token
         self._connections = _Connections(site)  # type: ignore[no-untyped-call]

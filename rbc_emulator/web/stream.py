@@ -8,8 +8,8 @@ from twisted.python.failure import Failure
 from twisted.web.server import Request
 from twisted.web.websocket import WebSocketTransport
 
-from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import Event, OrderEvent
+from rbc_emulator.bench.operator import Operator
 from rbc_emulator.bench.overview import Overview
 from rbc_emulator.web.history import EventLog
 
@@ -27,9 +27,10 @@ _MAX_HEARD: Final = 1 << 20  # bytes; a reader has nothing to say but pings
 class Stream:
     """Makes the protocol of each reader, and sends frames while there is one."""
 
-    def __init__(self, reactor: Any, bench: Bench, overview: Overview, log: EventLog) -> None:
+    def __init__(self, reactor: Any, operator: Operator, overview: Overview, log: EventLog) -> None:
         self.readers: list[Reader] = []
-        self.bench, self.overview, self.log = bench, overview, log
+        self.operator, self.overview, self.log = operator, overview, log
+        self.bench = operator.bench
         self._reactor = reactor
         self._named: set[int] = set()  # by an event, since the last frame
         self._swept = 0.0
@@ -139,7 +140,11 @@ class Reader:
 
     def _changed_state(self) -> dict[str, Any]:
         overview, signals = self._stream.overview, self._stream.bench.signals
-        state: dict[str, object] = {"faults": overview.faults(), "tsrs": overview.tsrs()}
+        state: dict[str, object] = {
+            "faults": overview.faults(),
+            "tsrs": overview.tsrs(),
+            "orders": self._stream.operator.offered,
+        }
         if signals.revision != self._revision:
             self._revision, state["signals"] = signals.revision, overview.signals()
         changes = {key: value for key, value in state.items() if value != self._state.get(key)}

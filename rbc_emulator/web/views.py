@@ -3,8 +3,14 @@
 from typing import Any
 
 from etcs_stack.language import SystemVersion
-from rbc_emulator.bench.events import DecisionEvent, Event, MessageEvent
-from rbc_emulator.bench.ladder import rung
+from rbc_emulator.bench.events import (
+    ConnectionEvent,
+    DecisionEvent,
+    Event,
+    MessageEvent,
+    OrderEvent,
+)
+from rbc_emulator.bench.ladder import rung, unit_name
 from rbc_emulator.bench.overview import kmh
 from rbc_emulator.line import Line
 
@@ -45,7 +51,8 @@ def line_json(line: Line) -> Json:
 
 def message_json(payload: bytes, version: SystemVersion) -> Json:
     """The keys that make a row of the ladder open to its tree and bits."""
-    return {"hex": payload.hex().upper(), "version": str(version)}
+    number = payload[0] if payload else None
+    return {"message": number, "hex": payload.hex().upper(), "version": str(version)}
 
 
 def event_json(event: Event) -> Json | None:
@@ -54,14 +61,20 @@ def event_json(event: Event) -> Json | None:
     if line is None:
         return None
     row = {
-        **line._asdict(),
         "time": round(event.time, 3),
         "kind": type(event).__name__.removesuffix("Event").lower(),
         "nid_engine": event.nid_engine,
+        "tone": line.tone,
+        "text": line.text,
+        "clause": line.clause,
     }
-    if isinstance(event, MessageEvent):
-        row |= message_json(event.payload, event.version)
-        row["message"] = event.payload[0] if event.payload else None
-    elif isinstance(event, DecisionEvent):
-        row["decision"] = event.kind
+    match event:
+        case MessageEvent():
+            row |= {"unit": unit_name(event.unit), **message_json(event.payload, event.version)}
+        case ConnectionEvent():
+            row |= {"unit": unit_name(event.unit), "side": event.side, "state": event.state}
+        case DecisionEvent():
+            row |= {"side": event.side, "decision": event.kind}
+        case OrderEvent():
+            row["outcome"] = event.outcome
     return row

@@ -10,6 +10,7 @@ from etcs_stack.euroradio.wire import endpoint_text
 from etcs_stack.quantities import DISTANCE
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
+from rbc_emulator.cli.check_options import live_check_options, live_settings
 
 
 class _Placed(NamedTuple):
@@ -45,6 +46,7 @@ def _placed(text: str) -> _Placed:
 )
 @options.time_scale_option(1)
 @options.pcap_option
+@live_check_options
 @options.quiet_option
 def command(**given: Any) -> None:
     """Run the RBCs of a line, for any on-board to call."""
@@ -71,6 +73,7 @@ def command(**given: Any) -> None:
         fleets = [Fleet(live.bench, plan) for plan in plans.values()]
         live.bench.serve(given["listen"] or first_endpoint(line))
         live.record_pcap(given["pcap"])
+        live.check(live_settings(given["check"], given["ignore"]))
         live.open_control(given["control"], given["token"])
         live.show_ladder(given["quiet"])
 

@@ -9,6 +9,7 @@ import click
 from etcs_stack.errors import printable
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
+from rbc_emulator.cli.check_options import live_check_options, live_settings
 from rbc_emulator.cli.status import INCONCLUSIVE, Failure
 
 _TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
@@ -40,6 +41,7 @@ _TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
 @options.control_options
 @options.time_scale_option(1)
 @options.pcap_option
+@live_check_options
 @click.option("--jru", metavar="FILE", help="Write the juridical recording.")
 @options.quiet_option
 def command(**given: Any) -> None:
@@ -73,6 +75,7 @@ def command(**given: Any) -> None:
         bench.call(given["connect"])
         fleet, statistics = Fleet(bench, plan), Statistics(bench, given["time_scale"])
         live.record_pcap(given["pcap"])
+        live.check(live_settings(given["check"], given["ignore"]))
         live.record_jru(given["jru"])
         live.open_control(given["control"], given["token"])
         live.show_ladder(given["quiet"] or given["as_json"])
