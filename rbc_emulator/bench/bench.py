@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from random import Random
-from typing import Any, Final, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, Self, TypeVar
 
 from twisted.internet.defer import Deferred, DeferredList
 from twisted.python.failure import Failure
@@ -30,6 +30,10 @@ from rbc_emulator.bench.track import Track
 from rbc_emulator.line import Line, Signals
 from rbc_emulator.rbc import ORDERS, Order, parse_order
 from rbc_emulator.rbc.trackside import Trackside
+
+if TYPE_CHECKING:
+    from rbc_emulator.proxy import Proxy
+    from rbc_emulator.proxy.relay import Relay
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
@@ -66,6 +70,8 @@ class Bench:
         )
         self.taps: list[Tap] = []
         self.trackside: RunningTrackside | None = None
+        self.proxy: Proxy | None = None  # in place of trackside and trains; it enters itself
+        self.orders = BENCH_ORDERS
         self.trains: dict[int, RunningTrain] = {}
         self.endpoints: dict[Address, Endpoint] = {}
         self._first: Endpoint | None = None
@@ -134,6 +140,7 @@ class Bench:
         for train in self.trains.values():
             train.stop()
         closing = self.trackside.stop() if self.trackside else []
+        closing += self.proxy.stop() if self.proxy else []
         self._subscribers = ()
         self.clock.stop()
         return DeferredList([each for each in closing if isinstance(each, Deferred)])
@@ -195,8 +202,8 @@ class Bench:
     # Orders
 
     def order(self, written: object, nid_engine: int | None = None) -> "Deferred[Outcome]":
-        """Give one of BENCH_ORDERS, as users write it. A malformed one raises InputError."""
-        order = parse_order(written, BENCH_ORDERS)
+        """Give one of `orders`, as users write it. A malformed one raises InputError."""
+        order = parse_order(written, self.orders)
         shown = written if isinstance(written, Mapping) else {order.name: {}}
         result: Deferred[Outcome] = Deferred()
 
@@ -205,11 +212,15 @@ class Bench:
             self.clock.call_later(0, lambda: result.callback(Outcome(outcome, text)))
 
         self.publish(OrderEvent(self.clock.now, nid_engine, shown))
-        if isinstance(order, RadioFault):
+        if self.proxy and (why := self.proxy.refusal(order, nid_engine)):
+            done("refused", why)
+        elif isinstance(order, RadioFault):
             done(*self._disturb(order, nid_engine))
         elif isinstance(order, ClearFaults):
             self.faults.clear(nid_engine)
             done("done", "the radio faults have ended")
+        elif self.proxy:
+            self.proxy.send(order, nid_engine, done)
         elif self.trackside is None:
             done("refused", "the trackside is not ours to order")
         else:
@@ -217,7 +228,7 @@ class Bench:
         return result
 
     def _disturb(self, fault: RadioFault, nid_engine: int | None) -> Outcome:
-        cut_now = fault.action == "cut" and not fault.selects_messages and fault.probability == 1
+        cut_now = fault.cuts_at_once
         if not cut_now:
             if len(self.faults) >= MAX_FAULTS:
                 return Outcome("refused", f"{MAX_FAULTS} radio faults are in force already")
@@ -231,7 +242,8 @@ class Bench:
                 train.wake()
         return Outcome("done", "the connection is cut" if cut_now else "the fault is in force")
 
-    def _links(self) -> Iterator[Link]:
+    def _links(self) -> "Iterator[Link | Relay]":
         """One end of each connection."""
+        yield from self.proxy.relays if self.proxy else ()
         for end in [self.trackside] if self.trackside else list(self.trains.values()):
             yield from end.links.values()

@@ -8,15 +8,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from etcs_stack.euroradio import ale
 from etcs_stack.language import CodecError, decode_message
 from etcs_stack.language.version import SystemVersion
 from etcs_stack.schema import Distance, Duration, Number, lower_case
 from rbc_emulator.bench.alter import altered, check_changes
-from rbc_emulator.bench.clock import Clock
+from rbc_emulator.bench.clock import Call, Clock
 from rbc_emulator.bench.events import Direction
 from rbc_emulator.rbc.order_parts import Order, listed
 
 MAX_FAULTS = 100
+MAX_DELAYED = 1000  # messages in one direction of one connection
 
 Action = Literal[
     "drop",
@@ -77,6 +79,14 @@ class RadioFault(Order):
         return self
 
     @property
+    def cuts_at_once(self) -> bool:
+        return self.action == "cut" and not self.selects_messages and self.probability == 1
+
+    @property
+    def meets_attempts(self) -> bool:
+        return self.action in _ON_ATTEMPTS
+
+    @property
     def selects_messages(self) -> bool:
         return bool(self.direction or self.message) or self.packet is not None
 
@@ -95,6 +105,7 @@ class Frame:
 
     payload: bytes
     corrupt_mac: bool = False
+    packet: ale.Packet | None = None  # in which it came to a proxy
 
 
 @dataclass
@@ -106,6 +117,16 @@ class Channel:
     cut: Callable[[], None]
     note: Callable[[str], None]  # tells that a fault struck
     held: list[Frame] = field(default_factory=list)  # until the next message has overtaken
+    delayed: set[Call] = field(default_factory=set)
+    cannot_alter: str = ""  # why not, if no MAC can be made
+
+    def abandon(self) -> int:
+        """Forget the messages that are still on their way. Tells how many."""
+        count = len(self.held) + len(self.delayed)
+        for call in self.delayed:
+            call.cancel()
+        self.held, self.delayed = [], set()
+        return count
 
 
 @dataclass
@@ -168,10 +189,15 @@ class Faults:
         return None
 
     def carry(
-        self, channel: Channel, payload: bytes, nid_engine: int | None, version: SystemVersion
+        self,
+        channel: Channel,
+        payload: bytes,
+        nid_engine: int | None,
+        version: SystemVersion,
+        packet: ale.Packet | None = None,
     ) -> None:
         """Pass a message through whatever fault matches it."""
-        frame = Frame(payload)
+        frame = Frame(payload, packet=packet)
         overtaken, channel.held = channel.held, []
         for active in self._of(nid_engine):
             fault = active.fault
@@ -192,9 +218,11 @@ class Faults:
         match fault.action:
             case "drop":
                 channel.note(f"{subject} dropped")
+            case "delay" if len(channel.delayed) >= MAX_DELAYED:
+                channel.note(f"{subject} dropped: {MAX_DELAYED} are being delayed already")
             case "delay":
                 channel.note(f"{subject} delayed by {fault.by:g} s")
-                self._clock.call_later(fault.by or 0, lambda: channel.deliver(frame))
+                self._delay(channel, frame, fault.by or 0)
             case "duplicate":
                 channel.note(f"{subject} duplicated")
                 channel.deliver(frame)
@@ -202,16 +230,27 @@ class Faults:
             case "reorder":
                 channel.note(f"{subject} held back behind the next one")
                 channel.held.append(frame)
+            case "alter" if channel.cannot_alter:
+                channel.note(f"{subject} not altered: {channel.cannot_alter}")
+                channel.deliver(frame)
             case "alter":
                 payload, text = altered(frame.payload, version, fault.changes, fault.packet)
                 channel.note(f"{subject} {text}")
-                channel.deliver(Frame(payload))
+                channel.deliver(replace(frame, payload=payload))
             case "corrupt_mac":
                 channel.note(f"{subject} given a wrong MAC")
                 channel.deliver(replace(frame, corrupt_mac=True))
             case _:
                 channel.note(f"connection cut at {subject}")
                 channel.cut()
+
+    def _delay(self, channel: Channel, frame: Frame, seconds: float) -> None:
+        def arrive() -> None:
+            channel.delayed.discard(call)
+            channel.deliver(frame)
+
+        call = self._clock.call_later(seconds, arrive)
+        channel.delayed.add(call)
 
 
 def _matches(

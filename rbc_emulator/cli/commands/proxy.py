@@ -1,0 +1,85 @@
+"""rbc-emulator proxy"""
+
+from typing import Any
+
+import click
+
+from etcs_stack.errors import InputError
+from etcs_stack.euroradio.wire import endpoint_text
+from rbc_emulator import bundled
+from rbc_emulator.cli import check_options, options
+
+
+@click.command("proxy")
+@click.option(
+    "--listen",
+    type=options.ENDPOINT,
+    default="127.0.0.1:7911",
+    show_default=True,
+    help="Where the on-boards call.",
+)
+@click.option("--connect", type=options.ENDPOINT, required=True, help="The RBC.")
+@options.key_options
+@click.option("--line", help="A line file or a bundled line: for positions, and further RBCs.")
+@click.option(
+    "--fault",
+    multiple=True,
+    metavar="KEYS",
+    help='A radio fault, like "drop, message: 24, count: 2". May be repeated.',
+)
+@click.option("--faults", metavar="FILE", help="A file of radio faults and messages to send.")
+@click.option("--seed", type=int, default=0, show_default=True, help="For faults by chance.")
+@click.option("--check/--no-check", default=True, help="Judge both ends as 'pcap check' does.")
+@check_options.rule_options
+@options.control_options
+@options.time_scale_option(1)
+@click.option("--pcap", metavar="FILE", help="Record what the on-boards send and get.")
+@click.option("--pcap-rbc", metavar="FILE", help="Record what the RBC sends and gets.")
+@options.quiet_option
+def command(**given: Any) -> None:
+    """Sit between an on-board and an RBC: show, check, record and disturb their traffic.
+
+    With a key or --no-mac it can also alter and inject messages. Without, it uses no key at all.
+    """
+    from twisted.internet.defer import Deferred
+
+    from rbc_emulator.capture.check.live import Watch
+    from rbc_emulator.capture.writer import CaptureWriter
+    from rbc_emulator.cli.live import LiveRun, say
+    from rbc_emulator.line import load_line
+    from rbc_emulator.proxy import Proxy, blank_line, plan
+    from rbc_emulator.proxy.routes import routes
+
+    line = load_line(bundled.resolve("line", given["line"])) if given["line"] else blank_line()
+    keys = options.chosen_keys(given["kmac"], given["keys"], given["no_mac"])
+    rules = check_options.chosen_settings(given["ignore"], given["transit"], given["t_nvcontact"])
+    wanted = routes(line, given["listen"], given["connect"])
+
+    with LiveRun(line, keys, given["time_scale"], given["seed"]) as live:
+        bench, proxy = live.bench, Proxy(live.bench, keys)
+        orders = plan.read_plan(given["faults"], given["fault"], proxy)
+        ports = [(proxy.listen(*route), route.target) for route in wanted]
+        files = {name: live.recording(given[name]) for name in ("pcap", "pcap_rbc") if given[name]}
+        if len(files) == 2 and files["pcap"].path.samefile(files["pcap_rbc"].path):
+            raise InputError("--pcap and --pcap-rbc need a file each")
+        for name, file in files.items():
+            (bench.taps if name == "pcap" else proxy.rbc_taps).append(CaptureWriter(file.stream))
+        # Each end is judged by what it sent and got, so that a radio fault is not held against it.
+        watches = [Watch(bench, keys, rules, end) for end in ("train", "track") if given["check"]]
+        for taps, watch in zip((bench.taps, proxy.rbc_taps), watches, strict=False):
+            taps.append(watch)
+            live.before_stop.append(watch.finish)
+        live.open_control(given["control"], given["token"])
+        live.show_ladder(given["quiet"])
+
+        async def relay() -> None:
+            if keys is None:
+                say("No key given: MACs are not checked, and no message can be altered or sent.")
+            plan.carry_out(orders, proxy)
+            for ends in ports:
+                say("Proxy listening on {}, passing calls to {}".format(*map(endpoint_text, ends)))
+            await Deferred()
+
+        live.run(relay())
+    for end, watch in zip(("on-board", "RBC"), watches, strict=False):
+        say(f"Findings against the {end}: {watch.summary()}")
