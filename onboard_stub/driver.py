@@ -11,9 +11,10 @@ from onboard_stub.train_data import BrakePosition, GammaBrakes
 
 _MARGIN: Final = 0.3  # m/s under the permitted speed
 _GAIN: Final = 1.5  # of the lever, for each m/s off the wanted speed
-# Towards a stop the permitted speed only tends to zero, so the driver has thresholds for it.
-_STOP_BELOW: Final = 1.2
-_START_ABOVE: Final = 2.5
+# Towards a stop the permitted speed only tends to zero. Below this the driver stops for good,
+# until the target has moved further than a relocation would move it.
+_STOP_BELOW: Final = 1.6
+_TARGET_MOVED: Final = 20.0
 _NO_DRIVING: Final = frozenset({Mode.NP, Mode.SB, Mode.TR, Mode.SF, Mode.SL, Mode.PS, Mode.IS})
 _BACKWARD_ONLY: Final = frozenset({Mode.PT, Mode.RV})
 _START_PROMPTS: Final = frozenset(
@@ -28,6 +29,8 @@ class Driver:
         self.acknowledges = True  # acknowledges by itself what a driver would
         self._max_speed = profile.data.max_speed
         self._foresight = _brake_delay(profile) + 2.0
+        self._gentle_gain = 0.5 / (profile.physics.acceleration * self._foresight)
+        self._stopped_at = -math.inf  # the target distance at which the driver began to stop
         self._starting = False
         self._ending = False
         self._cab = "A"
@@ -114,28 +117,35 @@ class Driver:
 
     def demand(self, dmi: Dmi) -> float:
         """The lever, from -1 (full brake) to 1 (full traction)."""
-        if not self._driving or self._direction:
+        if not self._driving or self._direction or self._speed <= 0:
             return -1.0
-        wanted = self._speed
+        lever = (self._speed - dmi.speed) * _GAIN
         if not self._ignores_limits:
             if dmi.mode in _NO_DRIVING or (dmi.mode in _BACKWARD_ONLY and not self._backward):
                 return -1.0
             if dmi.guidance:
-                wanted = min(wanted, self._safe_speed(dmi.guidance, dmi.speed))
-        if wanted <= 0:
-            return -1.0
-        return max(-1.0, min(1.0, (wanted - dmi.speed) * _GAIN))
+                lever = min(lever, self._safe_lever(dmi.guidance, dmi.speed))
+        return max(-1.0, min(1.0, lever))
 
-    def _safe_speed(self, guidance: Guidance, speed: float) -> float:
+    def _safe_lever(self, guidance: Guidance, speed: float) -> float:
         permitted, target, distance = guidance
-        if target is None or distance is None or target >= permitted:
-            return permitted - _MARGIN
-        if target == 0 and permitted < (_STOP_BELOW if speed else _START_ABOVE):
-            return 0.0
+        if target != 0 or distance is None or distance > self._stopped_at + _TARGET_MOVED:
+            self._stopped_at = -math.inf
+        if permitted <= 0 and target is None:
+            return -1.0
+        if target is None or distance is None or target >= permitted > 0:
+            return (permitted - _MARGIN - speed) * _GAIN
+        if target == 0 and self._stopped_at == -math.inf and permitted < _STOP_BELOW:
+            self._stopped_at = distance
+        if self._stopped_at > -math.inf:
+            return -1.0
         # The brake acts late, so aim at what will be permitted by then. An even deceleration
         # down to the target stands in for the curve, which the DMI does not show.
         left = max(0.0, 1 - speed * self._foresight / distance) if distance > 0 else 0.0
-        return math.sqrt(target**2 + (permitted**2 - target**2) * left) - _MARGIN
+        spare = math.sqrt(target**2 + (permitted**2 - target**2) * left) - _MARGIN - speed
+        # Acceleration brings the limits nearer (3.13.9.3.2), so traction is given gently.
+        gentle = speed > target - 2 * _MARGIN and spare > 0
+        return spare * (self._gentle_gain if gentle else _GAIN)
 
 
 def _brake_delay(profile: TrainProfile) -> float:

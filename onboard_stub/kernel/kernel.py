@@ -186,7 +186,8 @@ class Kernel:
         elif isinstance(event, BaliseRead):
             self.reception.balise(event.telegram)
         elif isinstance(event, LoopRead):
-            self.reception.loop(event)
+            with self.outbox.unless_repeated(event):  # a loop sends without pause
+                self.reception.loop(event)
         elif not isinstance(event, Odometry | Timer):
             self.radio.handle(event)
 
