@@ -1,4 +1,4 @@
-"""Rules that judge both ends of a radio link from its records. `live.watch` runs them on a bench."""
+"""Rules that judge both ends of a radio link. `live.watch` runs them on a bench."""
 
 from rbc_emulator.capture.check.checker import Checker
 from rbc_emulator.capture.check.rules import RULES, Finding, Rule, Settings

@@ -58,7 +58,7 @@ _REFERS_TO: Final[dict[int, tuple[tuple[int, ...] | None, str]]] = {
     146: (None, "3.16.3.5.3"),
     137: ((9,), "8.6.5"),
     138: ((9,), "8.6.6"),
-    8: ((129, 157), "8.7.4"),  # from version 2.2, 157 may carry the train data
+    8: ((129,), "8.7.4"),
     27: ((130,), "8.7.10"),
     28: ((130,), "8.7.11"),
 }
@@ -147,7 +147,9 @@ class AnswerRules(Rules):
 
     def _take(self, seen: Seen, from_train: bool) -> None:
         message = seen.message
-        self._history[from_train].append((seen.stamp, message.nid))
+        # From version 2.2, message 157 may carry the train data.
+        nid = 129 if from_train and message.packet(11) else message.nid
+        self._history[from_train].append((seen.stamp, nid))
         misdirected = self._names_nothing(seen, from_train)
         if not self._debts:
             return

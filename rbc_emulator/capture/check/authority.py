@@ -163,11 +163,16 @@ class AuthorityRules(Rules):
             sent.barred = True
         elif covered == {True} and not self._stops and self.known.whole:
             sent.barred = False
+        if nid == 9 and origin is not None:
+            self._shorter(sent, origin, eoa)
+
+    def _shorter(self, sent: Sent, origin: Origin, eoa: float) -> None:
         held = self._held
-        if nid == 9 and held and origin and held.origin[1:] == origin[1:] and self.known.whole:
-            if (excess := eoa - origin.distance_to(held.eoa)) > _ROUNDING:
-                text = f"message 9 proposes an EOA {excess:.0f} m beyond the latest one"
-                self.find("shortening-not-shorter", sent, "track", text)
+        if held is None or held.origin[1:] != origin[1:] or not self.known.whole:
+            return
+        if (excess := eoa - origin.distance_to(held.eoa)) > _ROUNDING:
+            text = f"message 9 proposes an EOA {excess:.0f} m beyond the latest one"
+            self.find("shortening-not-shorter", sent, "track", text)
 
     def _too_early(self, sent: Sent) -> None:
         known, what = self.known, f"message {sent.message.nid} gives an MA"

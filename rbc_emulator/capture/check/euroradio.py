@@ -163,6 +163,6 @@ class EuroradioRules:
         else:
             self._step = None
             mti, from_train = _HANDSHAKE[step]
-            if self.heard[from_train] or step == 0:  # or else one direction may be uncaptured
+            if self.heard[from_train]:  # or else one direction may be uncaptured
                 text = f"{who} sends {pdu.name} where {sender(from_train)}'s {mti.name} is due"
                 self._say("handshake-order", record, text)

@@ -119,7 +119,7 @@ class Evidence:
         return sent
 
     def long_after(self, sent: Sent, seen: Seen, seconds: float) -> bool:
-        """Whether the train sent `seen` so long after `sent`, by its own and the capture's clock."""
+        """Whether the train sent `seen` so long after `sent`, by both clocks."""
         if seen.time - sent.time < seconds:
             return False
         return sent.clock is None or seconds_between(sent.clock, seen.stamp) >= seconds

@@ -128,13 +128,12 @@ class ReportRules(_Parameters):
             if late or report is not None:
                 self._now = None
         period = packet["T_CYCLOC"]
-        if period != _NEVER and self._since is not None:
-            if (waited := seconds_between(self._since, seen.stamp)) > period + LATE:
-                self._since = None
-                text = (
-                    f"no position report for {waited:.1f} s; T_CYCLOC asks for one every {period} s"
-                )
-                self.find("report-period", seen, "train", text)
+        if period == _NEVER or self._since is None:
+            return
+        if (waited := seconds_between(self._since, seen.stamp)) > period + LATE:
+            self._since = None
+            text = f"no position report for {waited:.1f} s; T_CYCLOC asks for one every {period} s"
+            self.find("report-period", seen, "train", text)
 
     def _in_space(self, packet: Packet, seen: Seen, before: Report, report: Report) -> None:
         if before.front is None or report.front is None or report.distance is None:

@@ -81,7 +81,7 @@ _ROWS: Final[tuple[tuple[str, str, Severity, str], ...]] = (
 
     ("ma-before-train-data", "4.8.3", "error", "An MA before message 8"),
     ("ma-not-covered", "3.7.2.3", "error", "An MA beyond its speed or gradient profile"),
-    ("ma-direction", "3.6.3.1.3", "warning", "An MA for the direction that the train does not face"),
+    ("ma-direction", "3.6.3.1.3", "warning", "An MA for the other direction than the train's"),
     ("ma-during-emergency", "3.10.2.4", "warning", "An MA while an emergency stop stands"),
     ("shortening-not-shorter", "3.8.6.1", "warning", "A message 9 that ends beyond the EOA"),
     ("lrbg-not-reported", "3.6.2.2.2", "error", "An LRBG that the train has not reported"),
