@@ -158,3 +158,11 @@ def test_each_bundled_capture_is_shown_by_name_and_described(name):
     result = CliRunner().invoke(main, ["pcap", "show", name])
     assert result.exit_code == 0 and "AU1" in result.stdout
     assert f"`{name}`" in (bundled.folder("capture") / "README.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "bad"), [("demo", 0), ("reconnection", 0), ("wrong-key", 0), ("radio-faults", 1)]
+)
+def test_the_test_key_verifies_our_own_samples(name, bad):
+    result = CliRunner().invoke(main, ["pcap", "show", "--keys", str(bundled.key_file()), name])
+    assert result.stderr.endswith(f" good, {bad} bad.\n")

@@ -1,4 +1,4 @@
-"""Traffic for the tests of the reader. Scapy makes the frames, so they owe nothing to our writer."""
+"""Traffic for the tests of the reader. Scapy makes the frames: they owe nothing to our writer."""
 
 import io
 import struct
