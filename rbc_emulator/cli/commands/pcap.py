@@ -12,6 +12,7 @@ from etcs_stack.errors import InputError, printable
 from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
 from rbc_emulator.cli.options import A_DURATION, Parsed
 from rbc_emulator.cli.pcap_check import check
+from rbc_emulator.cli.pcap_report import report
 from rbc_emulator.cli.status import FAILED
 
 
@@ -99,3 +100,4 @@ def show(
 
 
 command.add_command(check)
+command.add_command(report)
