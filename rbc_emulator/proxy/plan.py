@@ -1,5 +1,6 @@
 """Orders that are given when the proxy starts: `--fault`, and the file of `--faults`."""
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from rbc_emulator.rbc import parse_order
 from rbc_emulator.rbc.order_parts import Delay
 
 MAX_ORDERS: Final = 1000
+_RUN_ON: Final = re.compile(r"[\s=:]")
 
 
 class Planned(NamedTuple):
@@ -63,7 +65,8 @@ def _from_option(text: str, proxy: Proxy) -> Planned:
     keys = text.strip()
     try:
         data = parse_yaml(keys if keys.startswith("{") else f"{{{keys}}}", "--fault").data
-        if not isinstance(data, Mapping) or not data:
+        # "drop message=3" and "message:3" are each one word to YAML.
+        if not isinstance(data, Mapping) or not data or any(map(_RUN_ON.search, map(str, data))):
             raise InputError('give an action and its keys, like "drop, message: 24, count: 2"')
         fault = {str(key).strip().lower(): value for key, value in data.items()}
         first = next(iter(fault))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rbc_emulator.proxy.proxy import Proxy
 
 DIAL_TIME: Final = 10.0  # s; well inside the train's T_estab, so that the cause gets told
-MAX_EARLY: Final = 1024 * 1024  # bytes from the train before the RBC has answered the call
+MAX_EARLY: Final = 64 * 1024  # bytes from the train before the RBC has answered the call
 
 
 class Relay:
