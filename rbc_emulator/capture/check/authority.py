@@ -74,7 +74,10 @@ class AuthorityRules(Rules):
             for sent in known.in_flight:
                 sent.data_awaited = sent.data_awaited or None
         elif message.nid == 147 and message["NID_EM"] in self._stops:
-            self._stops[message["NID_EM"]] = message["Q_EMERGENCYSTOP"] in (0, 2)
+            if message["Q_EMERGENCYSTOP"] == (1 if known.version.major == 1 else 3):  # rejected
+                del self._stops[message["NID_EM"]]
+            else:
+                self._stops[message["NID_EM"]] = True
         if message.nid == 137 or (message.nid == 147 and message["Q_EMERGENCYSTOP"] == 0):
             self._shorten()
         self._held = known.tracker.authority
@@ -159,9 +162,9 @@ class AuthorityRules(Rules):
                 "the train must reject it"
             )
             self.find("ma-during-emergency", sent, "track", text)
-        if standing or False in covered:
+        if self._stops or False in covered:
             sent.barred = True
-        elif covered == {True} and not self._stops and self.known.whole:
+        elif covered == {True} and self.known.whole:
             sent.barred = False
         if nid == 9 and origin is not None:
             self._shorter(sent, origin, eoa)

@@ -114,7 +114,8 @@ class Checker:
             link.euroradio.gap()
             self._lose_track(link)
         elif isinstance(record, Closed):
-            link.euroradio.closed(record)
+            foreseen = link.session is not None and link.session.known.radio_hole  # 3.5.4.4
+            link.euroradio.closed(record, foreseen)
             if link.session is not None and link.session.connection is record.connection:
                 link.session.close(record.time)
 

@@ -58,9 +58,9 @@ class EuroradioRules:
         elif pdu.mti in SIZES and (record.delivered or record.mac == "bad"):
             self._order(record)
 
-    def closed(self, record: Closed) -> None:
+    def closed(self, record: Closed, foreseen: bool) -> None:
         self.finish()
-        if self._whole and all(self.heard) and not any(self._released):
+        if self._whole and all(self.heard) and not any(self._released) and not foreseen:
             how = "reset" if record.reset else "closed"
             text = f"{sender(record.from_train)}'s end {how} the TCP connection without DI"
             if self._step == 2 and record.from_train:

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import Final, NamedTuple
 
 from etcs_stack.language import Message
+from etcs_stack.language.version import V2_0
 from etcs_stack.modes import Level, Mode
 from etcs_stack.timestamps import TICKS_PER_SECOND, ticks_between
 from rbc_emulator.capture.check.rules import Find, Settings
@@ -70,9 +71,11 @@ class Sent(Seen):
     answered: bool = False  # it, or a later one
 
     def accepted(self, row: Information) -> bool | None:
-        """None where the capture does not tell."""
+        """False if the capture shows a cause to reject it; None where it does not tell."""
         verdicts = {_passes(row, mode, level) for mode, level in self.states}
-        if verdicts == {False} or (row.needs_train_data and (self.data_awaited or self.barred)):
+        # An unconditional stop itself brings about the mode that would reject it.
+        rejected = verdicts == {False} if row is UNCONDITIONAL_STOP else False in verdicts
+        if rejected or (row.needs_train_data and (self.data_awaited or self.barred)):
             return False
         doubt = row.needs_train_data and None in (self.data_awaited, self.barred)
         return (verdicts == {True} and self.sound and self.supervising and not doubt) or None
@@ -98,6 +101,7 @@ class Evidence:
         self.find = find
         self.tracker = Tracker()
         self.phase = Phase.UNKNOWN
+        self.version = V2_0
         self.whole = False  # every message since 155 was seen
         self.report: Report | None = None  # the latest on this connection
         self.latest: Seen | None = None  # from the train
@@ -107,6 +111,7 @@ class Evidence:
         # handover. So an RBC counts as supervising only once the train has treated it so.
         self.supervising = False
         self.handing_over = False
+        self.radio_hole = False  # one was announced
 
     def sent(self, seen: Seen) -> Sent:
         sent = Sent(seen.frame, seen.time, seen.message, seen.sound, seen.stamp)
@@ -114,6 +119,8 @@ class Evidence:
             sent.clock = latest.stamp + round((seen.time - latest.time) * TICKS_PER_SECOND)
         report = self.report
         sent.states.add((report.mode, report.level) if report else (None, None))
+        if last := self.tracker.report:  # from before a reconnection, if `report` is None
+            sent.states.add((last.mode, last.level))
         sent.data_awaited = self.data_awaited
         sent.supervising = self.supervising and not self.handing_over
         return sent

@@ -72,6 +72,7 @@ class SessionCheck:
 
     def take(self, record: EtcsMessage, message: Message, sound: bool) -> None:
         seen = Seen(record.frame, record.time, message, sound, message["T_TRAIN"])
+        self.known.version = record.version
         self.known.tracker.take(message)
         if record.from_train:
             self._from_train(seen)

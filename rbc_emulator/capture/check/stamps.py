@@ -89,7 +89,6 @@ class ContactRules(Rules):
         self._stated = evidence.settings.t_nvcontact
         self._by_radio: float | None = None
         self._since: int | None = None
-        self._radio_hole = False
 
     def from_track(self, sent: Sent) -> None:
         message = sent.message
@@ -106,7 +105,7 @@ class ContactRules(Rules):
                 c.get("M_TRACKCOND", c.get("M_TRACKCONDBC"))
                 for c in conditions.get("conditions", ())
             )
-            self._radio_hole |= _RADIO_HOLE in kinds
+            self.known.radio_hole |= _RADIO_HOLE in kinds
 
     def from_train(self, seen: Seen, report: Report | None) -> None:
         before = self.known.report
@@ -120,7 +119,7 @@ class ContactRules(Rules):
     def _judge(self, seen: Seen, report: Report | None) -> None:
         known, since = self.known, self._since
         limit = self._by_radio if self._stated is None else self._stated
-        if limit is None or since is None or report is None or self._radio_hole:
+        if limit is None or since is None or report is None or self.known.radio_hole:
             return
         if report.mode not in SUPERVISED or report.level not in RADIO_LEVELS:  # 4.5.2
             return

@@ -23,6 +23,7 @@ from tests.rbc_emulator.capture.check.exchange import (
 )
 
 MISSION = full_mission().file.getvalue()
+STOP = {"NID_EM": 1, "D_REF": 0, "Q_DIR": 1, "D_EMERGENCYSTOP": 900}
 HANDOVER = {"packet": 131, "D_RBCTR": 900, "NID_C": 123, "NID_RBC": 46, "NID_RADIO": "1"}
 HANDOVER["Q_SLEEPSESSION"] = 0
 
@@ -111,8 +112,14 @@ LEGAL = {
     "9 is rejected while train data await 8":
         lambda x: x.running().train(129, TRAIN_DATA).track(9, authority(900)).answer(8, 129)
         .reporting(3, 10),
+    "9 may be rejected for a stop": lambda x: x.running().track(15, **STOP).track(9, authority(9))
+        .train(147, NID_EM=1, Q_EMERGENCYSTOP=1).reporting(3, 10),
+    "an MA after a rejected stop": lambda x: x.running().track(15, **STOP)
+        .train(147, NID_EM=1, Q_EMERGENCYSTOP=3).track(3, authority(900)),
+    "15 after a reconnection in TR": lambda x: reconnected(x.running().be(mode="TR").train(136))
+        .track(15, **STOP).reporting(3, 10),
     "15 is rejected in SR": lambda x: x.running().be(mode="SR").train(136)
-        .track(15, NID_EM=1, D_REF=0, Q_DIR=1, D_EMERGENCYSTOP=9).reporting(3, 10),
+        .track(15, **STOP).reporting(3, 10),
     "58 is rejected in TR": lambda x: x.running().be(mode="TR").train(136)
         .order(reports(T_CYCLOC=5)).reporting(2, 20),
     "58 for the other direction":
@@ -126,6 +133,9 @@ LEGAL = {
     "an accepting RBC relies on its neighbour": lambda x: x.be(mode="FS", front=1050).opened()
         .train(129, TRAIN_DATA).answer(8, 129).track(3, authority(900)),
     "silence after a handover order": lambda x: x.running().order(HANDOVER).reporting(4, 20),
+    "an announced radio hole": lambda x: x.running().order(
+        {"packet": 68, "conditions": [{"D_TRACKCOND": 9, "L_TRACKCOND": 99, "M_TRACKCOND": 4}]}
+        ).hang_up(),
     "profiles ahead of the MA": lambda x: x.known().order(speeds(900), gradients(900))
         .track(3, authority(900)),
     "a profile without end": lambda x: x.known().track(
