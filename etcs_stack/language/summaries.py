@@ -112,7 +112,7 @@ def _authority(words: _Words) -> str:
     fields = words.fields
     steps = fields["L_ENDSECTION"] + sum(s["L_SECTION"] for s in fields.get("sections", ()))
     length = _length(steps, fields["Q_SCALE"])
-    return f"LOA {words['V_LOA']} at {length}" if fields["V_LOA"] else f"EOA at {length}"
+    return f"{length} to the LOA, {words['V_LOA']}" if fields["V_LOA"] else f"{length} to the EOA"
 
 
 def _length(steps: int, q_scale: int) -> str:

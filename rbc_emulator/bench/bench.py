@@ -141,6 +141,7 @@ class Bench:
             train.stop()
         closing = self.trackside.stop() if self.trackside else []
         closing += self.proxy.stop() if self.proxy else []
+        closing += self.network.closing()  # or a DI would be lost with the process
         self._subscribers = ()
         self.clock.stop()
         return DeferredList([each for each in closing if isinstance(each, Deferred)])

@@ -49,6 +49,7 @@ async def run_demo(bench: Bench, profile: TrainProfile) -> None:
     bench.subscribe(TiuEvent, commands.append)
     train.intend(Driver.drive)
     await order({"position_reports": {"every": "15 s"}}, "acknowledged")
+    await order({"ma_requests": {"before_indication": "20 s"}}, "acknowledged")
     await pass_by(500)
     await order({"shorten_ma": {"to": "2500 m"}}, "granted")
     await pass_by(1100)

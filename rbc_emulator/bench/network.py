@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Final, Protocol
 
-from etcs_stack.euroradio.wire import Endpoint, WireHandler
+from twisted.internet.defer import Deferred
+
+from etcs_stack.euroradio.wire import Endpoint, Wire, WireHandler
 from rbc_emulator.bench.clock import Clock
 
 LATENCY: Final = 0.02  # seconds one way, in memory
@@ -24,6 +26,27 @@ class Network(Protocol):
     def dial(self, endpoint: Endpoint, handler: WireHandler) -> Callable[[], object]:
         """Gives the means to cancel the attempt."""
 
+    def closing(self) -> list["Deferred[None]"]:
+        """One for each wire that was dialled and is still there; it fires when that has gone."""
+
+
+class _Watched:
+    """Passes everything on, and fires `gone` last."""
+
+    def __init__(self, handler: WireHandler) -> None:
+        self.gone: Deferred[None] = Deferred()
+        self._handler = handler
+
+    def wire_opened(self, wire: Wire) -> None:
+        self._handler.wire_opened(wire)
+
+    def wire_data(self, data: bytes) -> None:
+        self._handler.wire_data(data)
+
+    def wire_closed(self, cause: str) -> None:
+        self._handler.wire_closed(cause)
+        self.gone.callback(None)
+
 
 class TcpNetwork:
     def __init__(self, reactor: Any) -> None:
@@ -31,12 +54,19 @@ class TcpNetwork:
 
         self._transport = transport
         self._reactor = reactor
+        self._dialled: set[_Watched] = set()
 
     def listen(self, endpoint: Endpoint, accept: Callable[[], WireHandler]) -> Listener:
         return self._transport.listen(self._reactor, endpoint, accept)
 
     def dial(self, endpoint: Endpoint, handler: WireHandler) -> Callable[[], object]:
-        return self._transport.dial(self._reactor, endpoint, handler)
+        watched = _Watched(handler)
+        self._dialled.add(watched)
+        watched.gone.addCallback(lambda _: self._dialled.discard(watched))
+        return self._transport.dial(self._reactor, endpoint, watched)
+
+    def closing(self) -> list["Deferred[None]"]:
+        return [watched.gone for watched in self._dialled]
 
 
 class _MemoryWire:
@@ -96,6 +126,9 @@ class MemoryNetwork:
 
     def dial(self, endpoint: Endpoint, handler: WireHandler) -> Callable[[], object]:
         return self._clock.call_later(2 * LATENCY, lambda: self._join(endpoint, handler)).cancel
+
+    def closing(self) -> list["Deferred[None]"]:
+        return []  # nothing in memory needs flushing
 
     def _join(self, server: Endpoint, caller: WireHandler) -> None:
         if server[1] not in self._listeners:

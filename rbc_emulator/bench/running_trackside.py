@@ -59,12 +59,12 @@ class RunningTrackside:
         return link
 
     def _feed(self, event: TracksideInput) -> None:
-        now = self._bench.clock.now
         if isinstance(event, Disconnected):
             self.links.pop(event.link, None)
-        for output in self.core.handle(event, now):
+        for output in self.core.handle(event, self._bench.clock.now):
             if isinstance(output, Decision):
-                self._bench.publish(DecisionEvent.of(now, output.nid_engine, "track", output))
+                when = (self._bench.clock.now, output.nid_engine)
+                self._bench.publish(DecisionEvent.of(*when, "track", output))
             elif isinstance(output, OrderDone):
                 self._waiting.pop(output.ticket)(output.outcome, output.text)
             elif link := self.links.get(output.link):

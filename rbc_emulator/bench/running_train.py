@@ -139,6 +139,11 @@ class RunningTrain:
         while self.links:
             self.links.popitem()[1].release()
 
+    @property
+    def _stamp(self) -> tuple[float, int]:
+        """Events bear the bench's time, not the vehicle's, so that their stream stays in order."""
+        return self._bench.clock.now, self.nid_engine
+
     def _catch_up(self) -> None:
         now = self._bench.clock.now
         while self._moving and self._time < now:
@@ -158,12 +163,12 @@ class RunningTrain:
         for at, telegram in bench.track.balises_between(was_at, vehicle.antenna):
             self._time = began + (until - began) * (at - was_at) / (vehicle.antenna - was_at)
             self._feed(vehicle.odometry_at(at))
-            bench.publish(events.TelegramEvent(self._time, self.nid_engine, "balise", at, telegram))
+            bench.publish(events.TelegramEvent(*self._stamp, "balise", at, telegram))
             self._feed(BaliseRead(telegram))
         self._time = until
         self._feed(vehicle.odometry())
         self._moving = not vehicle.at_rest
-        bench.publish(events.MotionEvent(until, self.nid_engine, self.position, self.speed))
+        bench.publish(events.MotionEvent(*self._stamp, self.position, self.speed))
 
     def _react(self) -> None:
         """Let the surroundings and the driver act on the present state."""
@@ -216,8 +221,7 @@ class RunningTrain:
         elif loop != last or self._time >= due:
             self._loop = (loop, self._time + LOOP_PERIOD)
             if loop != last:
-                when = (self._time, self.nid_engine)
-                self._bench.publish(events.TelegramEvent(*when, "loop", at, loop.data))
+                self._bench.publish(events.TelegramEvent(*self._stamp, "loop", at, loop.data))
             self._feed(LoopRead(loop.data, loop.sscode))
 
     def _covered(self) -> bool:
@@ -227,16 +231,16 @@ class RunningTrain:
         )
 
     def _feed(self, event: Input) -> None:
-        publish, when = self._bench.publish, (self._time, self.nid_engine)
+        publish = self._bench.publish
         if isinstance(event, DriverAction):
-            publish(events.ActionEvent(*when, "dmi", event.name, event.values))
+            publish(events.ActionEvent(*self._stamp, "dmi", event.name, event.values))
         elif isinstance(event, TrainSignal):
-            publish(events.ActionEvent(*when, "tiu", event.name, event.value))
+            publish(events.ActionEvent(*self._stamp, "tiu", event.name, event.value))
         for output in self.onboard.handle(event, self._time):
             if isinstance(output, JruRecord):
-                publish(events.JruEvent(*when, output.data))
+                publish(events.JruEvent(*self._stamp, output.data))
             elif isinstance(output, Decision):
-                publish(events.DecisionEvent.of(*when, "train", output))
+                publish(events.DecisionEvent.of(*self._stamp, "train", output))
             elif isinstance(output, Connect):
                 self._call(output)
             elif link := self.links.get(output.link):
@@ -247,10 +251,10 @@ class RunningTrain:
         dmi, tiu = self.onboard.dmi, self.onboard.tiu
         if (shown := _shown(dmi)) != self._shown:
             self._shown = shown
-            publish(events.DmiEvent(*when, dmi))
+            publish(events.DmiEvent(*self._stamp, dmi))
         if tiu != self._tiu:
             self._tiu = tiu
-            publish(events.TiuEvent(*when, tiu))
+            publish(events.TiuEvent(*self._stamp, tiu))
 
     def _call(self, call: Connect) -> None:
         bench = self._bench

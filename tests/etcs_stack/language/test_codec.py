@@ -275,7 +275,7 @@ def test_a_message_has_at_most_1023_bytes():
     ("data", "line"),
     [
         (from_train(136, position()), "136 Train position report: FS L2, 80 km/h, 123/101 +250 m"),
-        (from_track(3, AUTHORITY), "3 Movement authority: EOA at 1000 m [15]"),
+        (from_track(3, AUTHORITY), "3 Movement authority: 1000 m to the EOA [15]"),
         (
             from_track(24, reporting()),
             "24 General message: report every 5 s, at 1 location, at every group [58]",
