@@ -1,0 +1,78 @@
+"""All that happened in a run, each event with the state of its train."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from onboard_stub.interfaces import Dmi, Tiu
+from rbc_emulator.bench.bench import Bench
+from rbc_emulator.bench.events import Event, MessageEvent, MotionEvent
+from rbc_emulator.bench.running_train import CYCLE
+
+
+class State(NamedTuple):
+    """Of someone else's train we have no DMI or TIU, and the position and speed last reported."""
+
+    dmi: Dmi | None = None
+    tiu: Tiu | None = None
+    position: float | None = None
+    speed: float | None = None
+    connected: bool = False
+
+
+@dataclass(slots=True)
+class Entry:
+    index: int
+    event: Event
+    state: State
+    origin: int  # for a message between our own ends, the index of its sending
+    used: bool = False  # it has met an expectation
+    decoded: Any = None  # kept by the condition that reads the event's bytes
+
+
+class Mark(NamedTuple):
+    """A point in the log."""
+
+    entry: int
+    time: float
+    position: float | None = None
+
+
+class Log:
+    def __init__(self, bench: Bench, on_entry: Callable[[], None]) -> None:
+        self.entries: list[Entry] = []
+        self.under_way: dict[bytes, int] = {}  # sent, and not yet received by our other end
+        self._bench = bench
+        self._on_entry = on_entry
+        self._sendings: dict[bytes, int] = {}
+        self._moved: dict[int | None, MotionEvent] = {}
+        bench.subscribe(Event, self._add)
+
+    def state(self, nid_engine: int | None, time: float) -> State:
+        bench = self._bench
+        if nid_engine is None:
+            return State()
+        if (train := bench.trains.get(nid_engine)) is not None:
+            position = train.position
+            if train.speed and (last := self._moved.get(nid_engine)):
+                # The vehicle moves a cycle at a time, and events fall in between.
+                position = last.position + train.vehicle.speed * min(time - last.time, CYCLE)
+            connected = any(link.is_up for link in train.links.values())
+            return State(train.onboard.dmi, train.onboard.tiu, position, train.speed, connected)
+        for view in bench.trackside.core.trains() if bench.trackside else ():
+            if view.nid_engine == nid_engine:
+                return State(None, None, view.position, view.speed, view.connected)
+        return State()
+
+    def _add(self, event: Event) -> None:
+        origin = index = len(self.entries)
+        if isinstance(event, MotionEvent):
+            self._moved[event.nid_engine] = event
+        elif isinstance(event, MessageEvent):
+            if event.sent:
+                self._sendings[event.payload] = self.under_way[event.payload] = index
+            elif event.echo:
+                origin = self._sendings.get(event.payload, index)
+                self.under_way.pop(event.payload, None)
+        self.entries.append(Entry(index, event, self.state(event.nid_engine, event.time), origin))
+        self._on_entry()

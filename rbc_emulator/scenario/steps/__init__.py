@@ -1,0 +1,10 @@
+"""What a scenario can do. A family is a module that registers its kinds."""
+
+from importlib import import_module
+
+from rbc_emulator.scenario.steps.base import STEPS, Step, Written, step
+
+for _family in ("orders", "train", "track", "expect", "flow"):
+    import_module(f"{__name__}.{_family}")
+
+__all__ = ["STEPS", "Step", "Written", "step"]
