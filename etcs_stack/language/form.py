@@ -26,6 +26,7 @@ from etcs_stack.language.layout import (
     Rest,
     Text,
     Variable,
+    key_of,
     same_level,
 )
 from etcs_stack.language.model import Fields, Message, Packet, Telegram
@@ -132,7 +133,7 @@ def to_form(item: Message | Telegram, version: SystemVersion = V2_0) -> dict[str
 def _written(items: Items, fields: Fields, q_scale: int | None) -> dict[str, Any]:
     form: dict[str, Any] = {}
     for item in same_level(items):
-        key = _key(item)
+        key = key_of(item)
         if key not in fields:
             continue
         if isinstance(item, Variable):
@@ -142,14 +143,6 @@ def _written(items: Items, fields: Fields, q_scale: int | None) -> dict[str, Any
         else:
             form[key] = fields[key]
     return form
-
-
-def _key(item: Variable | Repeat | Text | Rest) -> str:
-    if isinstance(item, Variable):
-        return item.key
-    if isinstance(item, Repeat):
-        return item.name
-    return item.character.key if isinstance(item, Text) else OTHER_DATA
 
 
 def _truth(value: object) -> bool:
@@ -192,7 +185,7 @@ class _Given:
 
     def finish(self, items: Items, *other_keys: str) -> None:
         for lower, (key, _) in self._left.items():
-            known = [*map(_key, same_level(items)), *other_keys]
+            known = [*map(key_of, same_level(items)), *other_keys]
             if lower in map(str.lower, known):
                 cause = "is not sent with the values that the qualifiers before it have"
             else:
@@ -308,7 +301,7 @@ class _Builder:
             self.fill(items, given, defaults, fields, outer)
         except _Missing as missing:
             for item in same_level(items):
-                given.take(given.spelling(item) if isinstance(item, Variable) else _key(item))
+                given.take(given.spelling(item) if isinstance(item, Variable) else key_of(item))
             for item in same_level(items):
                 if isinstance(item, Repeat | Text):
                     given.take(item.count_key if isinstance(item, Repeat) else item.length.key)
@@ -379,7 +372,7 @@ class _Builder:
     ) -> list[Fields]:
         path = (*given.path, repeat.name)
         if repeat.first and not given.has(repeat.name):
-            names = ", ".join(map(_key, same_level(repeat.fields)))
+            names = ", ".join(map(key_of, same_level(repeat.fields)))
             raise _Missing(f"{repeat.name} is missing; it is a list of {{{names}}}", given.path)
         forms = given.take(repeat.name)
         least, most = int(repeat.first), N_ITER.maximum + repeat.first
@@ -412,7 +405,7 @@ def _implied(qualifier: Variable, siblings: Items, given: _Given) -> int | None:
     used: list[Collection[int]] = [
         branch.values
         for branch in branches
-        if any(given.has(_key(item)) for item in same_level(branch.fields))
+        if any(given.has(key_of(item)) for item in same_level(branch.fields))
     ]
     if used:
         return next(iter(used[0])) if len(used[0]) == 1 else None

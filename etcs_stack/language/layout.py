@@ -190,6 +190,15 @@ def same_level(items: Items) -> Iterator[Variable | Repeat | Text | Rest]:
             yield item
 
 
+def key_of(item: Variable | Repeat | Text | Rest) -> str:
+    """Under which key a structure holds this item."""
+    if isinstance(item, Variable):
+        return item.key
+    if isinstance(item, Repeat):
+        return item.name
+    return item.character.key if isinstance(item, Text) else OTHER_DATA
+
+
 def variables_in(items: Items) -> Iterator[Variable]:
     """The variables at any depth, in wire order."""
     for item in same_level(items):

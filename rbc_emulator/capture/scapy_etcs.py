@@ -21,13 +21,12 @@ from etcs_stack.language import (
 from etcs_stack.language import Packet as LanguagePacket
 from etcs_stack.language.declared.qualifiers import Q_SCALE
 from etcs_stack.language.layout import (
-    OTHER_DATA,
     Q_DIR,
     Items,
     Repeat,
     Rest,
-    Text,
     Variable,
+    key_of,
     same_level,
 )
 from etcs_stack.language.model import Fields
@@ -71,7 +70,7 @@ class _Structure(Packet):
         """As the codec takes them. It ignores those of a branch that is not taken."""
         values: Fields = {}
         for item in same_level(self.items):
-            key = _key(item)
+            key = key_of(item)
             value = self.fields.get(key, self.default_fields[key])
             if isinstance(item, Repeat):
                 value = [element.values(q_scale) for element in self._elements(item, value)]
@@ -140,19 +139,11 @@ class ETCS(_Structure):
         return clone
 
 
-def _key(item: Variable | Repeat | Text | Rest) -> str:
-    if isinstance(item, Variable):
-        return item.key
-    if isinstance(item, Repeat):
-        return item.name
-    return item.character.key if isinstance(item, Text) else OTHER_DATA
-
-
 def _class(base: Any, name: str, items: Items, more: Iterable[Any] = (), **own: Any) -> Any:
     fields: dict[str, Any] = {}
     elements = {}
     for item in same_level(items):
-        key = _key(item)
+        key = key_of(item)
         field: Any = _VariableField(item) if isinstance(item, Variable) else Field(key, "")
         if isinstance(item, Repeat):
             elements[key] = _class(_Structure, key, item.fields)
