@@ -15,6 +15,7 @@ _GAIN: Final = 1.5  # of the lever, for each m/s off the wanted speed
 # until the target has moved further than a relocation would move it.
 _STOP_BELOW: Final = 1.6
 _TARGET_MOVED: Final = 20.0
+_APPROACH_SHARE: Final = 0.6  # of the release speed
 _NO_DRIVING: Final = frozenset({Mode.NP, Mode.SB, Mode.TR, Mode.SF, Mode.SL, Mode.PS, Mode.IS})
 _BACKWARD_ONLY: Final = frozenset({Mode.PT, Mode.RV})
 _START_PROMPTS: Final = frozenset(
@@ -27,9 +28,12 @@ class Driver:
 
     def __init__(self, profile: TrainProfile) -> None:
         self.acknowledges = True  # acknowledges by itself what a driver would
+        # What the line side shows in level 1: the driver then goes on at the release speed.
+        self.signal_clear = False
         self._max_speed = profile.data.max_speed
         self._foresight = _brake_delay(profile) + 2.0
         self._gentle_gain = 0.5 / (profile.physics.acceleration * self._foresight)
+        self._stop_below = max(_STOP_BELOW, self._foresight / 8)
         self._stopped_at = -math.inf  # the target distance at which the driver began to stop
         self._starting = False
         self._ending = False
@@ -124,7 +128,10 @@ class Driver:
             if dmi.mode in _NO_DRIVING or (dmi.mode in _BACKWARD_ONLY and not self._backward):
                 return -1.0
             if dmi.guidance:
-                lever = min(lever, self._safe_lever(dmi.guidance, dmi.speed))
+                safe = self._safe_lever(dmi.guidance, dmi.speed)
+                if self.signal_clear and dmi.level is Level.L1 and dmi.release_speed:
+                    safe = max(safe, (_APPROACH_SHARE * dmi.release_speed - dmi.speed) * _GAIN / 4)
+                lever = min(lever, safe)
         return max(-1.0, min(1.0, lever))
 
     def _safe_lever(self, guidance: Guidance, speed: float) -> float:
@@ -135,7 +142,7 @@ class Driver:
             return -1.0
         if target is None or distance is None or target >= permitted > 0:
             return (permitted - _MARGIN - speed) * _GAIN
-        if target == 0 and self._stopped_at == -math.inf and permitted < _STOP_BELOW:
+        if target == 0 and self._stopped_at == -math.inf and permitted < self._stop_below:
             self._stopped_at = distance
         if self._stopped_at > -math.inf:
             return -1.0

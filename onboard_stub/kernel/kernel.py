@@ -154,6 +154,7 @@ class Kernel:
             self.monitoring.cycle()
             self.requests.watch()
             self.tell_components()
+            self.radio.advance(self.state.now)  # T_NVCONTACT may have passed before it applied
             if self.reports.pending:
                 self.reports.flush()
             elif not self._hear_radio():

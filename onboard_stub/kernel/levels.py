@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from etcs_stack.modes import LEVEL_BY_CODE, Level, Mode
 from onboard_stub.kernel.brakes import Cause
 from onboard_stub.kernel.information import NOW, Item
-from onboard_stub.kernel.state import RADIO_LEVELS, SHUNTING_MODES, T_ACK, Part
+from onboard_stub.kernel.state import ETCS_LEVELS, RADIO_LEVELS, SHUNTING_MODES, T_ACK, Part
 from onboard_stub.position import metres
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.rules.functions import INPUTS, Function
@@ -103,6 +103,8 @@ class Levels(Part):
             due = order.immediate or position.front >= order.border  # 5.10.1.5
             if target and (due or position.max_front >= order.border - order.table[target]):
                 self._ask(target)
+            if self.state.mode is Mode.PT and target and target.level not in ETCS_LEVELS:
+                due = False  # PT exists in levels 1 to 3 only (4.4.14.2.1)
             if due:
                 self.table, self.order, self.announced = tuple(order.table), None, None
                 self._asked = None
@@ -196,5 +198,6 @@ class Levels(Part):
         if choice.level is Level.NTC:
             self.outbox.record("ntc_selected", NID_NTC=choice.nid_ntc)
         kernel.storage.level_entered(choice.level)
+        kernel.mission.level_switched()
         kernel.tell_components()
         kernel.acceptance.release_level_buffer()

@@ -122,6 +122,13 @@ class Mission(Part):
             if state.radio_level and known:
                 self.radio.open_session()
 
+    def level_switched(self) -> None:
+        """What Start has led to in one level does not hold in another."""
+        if self.state.mode in (Mode.SB, Mode.PT):
+            self.kernel.proposals.withdraw()
+        if self.step in (Step.AUTHORITY, Step.TRAIN_DATA_ACK) and not self.state.radio_level:
+            self._go(Step.MENU)
+
     def rbc_entered(self, contact: Contact) -> None:
         self.radio.rbc, self.state.rbc_valid, self.asks_for_rbc = contact, True, False
         if self.step is not None:
@@ -165,7 +172,7 @@ class Mission(Part):
         self._unreported = None
         if self.state.mode is Mode.PT and self.state.radio_level:
             kernel.trip.report_exit()
-        report = Message(POSITION_REPORT, {}, kernel.reports.running_number())
+        report = Message(POSITION_REPORT, {}, kernel.reports.running_number(session))
         if self.state.active(Function.REPORT_SESSION):  # 3.6.5.1.4 h), 3.18.4.5.4
             kernel.reports.send(report, session)
         kernel.train_data.send(session)
@@ -234,7 +241,7 @@ class Mission(Part):
             self.kernel.trip.report_exit()
         else:
             reports.due(Function.REPORT_MODE)
-        if old is Mode.SH:
+        if old is Mode.SH and new is not Mode.SB:  # SB needs the session's end to start (S0)
             self.radio.answered("shunting")
         # With an open desk, SB is reported by the Start of Mission.
         starts = new is Mode.SB and state.desk_open
@@ -283,7 +290,8 @@ class Mission(Part):
     def _report_position(self) -> None:
         """A33 and A34"""
         validity, reports = self.position.validity, self.kernel.reports
-        reports.send(Message(_SOM_REPORT, {"Q_STATUS": int(validity)}, reports.running_number()))
+        number = reports.running_number(self.radio.supervising)
+        reports.send(Message(_SOM_REPORT, {"Q_STATUS": int(validity)}, number))
         if validity is Validity.VALID:
             self._offer_menu()
         else:

@@ -68,12 +68,12 @@ class Modes(Part):
 
     def _by_authority(self, holding: dict[int, str]) -> None:
         state, front = self.state, self.position.front
-        if self.track.authority is None:
+        if self.track.authority is None or state.level not in ETCS_LEVELS:
             return
         if state.mode in _WITHOUT_MA_SO_FAR and self.track.described_to(front) < front:
             return
         area = self.kernel.proposals.required()
-        switched = state.level_switched and state.level in ETCS_LEVELS
+        switched = state.level_switched
         if area is not None:
             holding.update(dict.fromkeys(_IN_AREA[area.mode], ""))
             if switched:
@@ -83,8 +83,7 @@ class Modes(Part):
             holding[10] = ""
         if switched:
             holding[25] = ""
-        if state.level in ETCS_LEVELS:
-            holding[31 if state.radio_level else 32] = ""
+        holding[31 if state.radio_level else 32] = ""
 
     def _by_level(self, holding: dict[int, str]) -> None:
         level = self.state.level

@@ -151,7 +151,8 @@ class Lssma(Part):
         self.delete_order()
         if item.info is Info.LSSMA_ON:  # 4.4.19.1.4.2
             start = self.state.now if self.state.level_switched else item.source.time
-            self._shown_from = self.deadline = start + item.packet["T_LSSMA"]
+            self._shown_from = start + item.packet["T_LSSMA"]
+            self.deadline = self._shown_from if self._shown_from > self.state.now else None
 
     def delete_order(self, beyond: float | None = None) -> None:
         self._shown_from, self.deadline = math.inf, None

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Final
 
 from etcs_stack.modes import Mode
 from onboard_stub.kernel.brakes import Cause
-from onboard_stub.kernel.state import MA_MODES, T_ACK, Part
+from onboard_stub.kernel.state import ETCS_LEVELS, MA_MODES, T_ACK, Part
 from onboard_stub.track import ModeArea
 
 if TYPE_CHECKING:
@@ -82,7 +82,8 @@ class Proposals(Part):
             elif area is not None or self.mode is not None:
                 self.propose(area and area.mode, area)
         elif state.mode in _AWAITING_MA:  # 5.7.4.1, 5.9.5.1, 5.19.5.1
-            area = self.required() if self.track.authority else None
+            authorised = self.track.authority is not None and state.level in ETCS_LEVELS
+            area = self.required() if authorised else None
             if area is not None or self._area is not None:
                 self.propose(area and area.mode, area)
 

@@ -26,7 +26,6 @@ from onboard_stub.position import (
     group_name,
     split_infill,
 )
-from onboard_stub.rules.cells import modes
 from onboard_stub.rules.storage import Data
 
 if TYPE_CHECKING:
@@ -35,8 +34,13 @@ if TYPE_CHECKING:
 _BOTH_DIRECTIONS: Final = 2
 _VBC_MARKER_OF_1_1: Final = 200
 _LAST_HEADER_FIELD: Final = "Q_LINK"
-# 4.4.6.1.12, 4.4.14.1.9, 4.4.15.1.10, 4.4.18.1.10, 4.4.20.1.15
-_NO_CONSISTENCY_BRAKE: Final = modes("SL PT NL RV PS")
+_NO_CONSISTENCY_BRAKE: Final = {
+    Mode.SL: "4.4.6.1.12",
+    Mode.PT: "4.4.14.1.9",
+    Mode.NL: "4.4.15.1.10",
+    Mode.RV: "4.4.18.1.10",
+    Mode.PS: "4.4.20.1.15",
+}
 
 
 class _Read(NamedTuple):
@@ -151,7 +155,7 @@ class Reception(Part):
         elif fault.reaction is Reaction.SERVICE_BRAKE:
             if self.state.mode in _NO_CONSISTENCY_BRAKE:
                 text = f"no brake for the balise error: the mode is {self.state.mode}"
-                self.outbox.decide("withheld", text, "4.4")
+                self.outbox.decide("withheld", text, _NO_CONSISTENCY_BRAKE[self.state.mode])
                 return
             kernel.display.tell("Balise read error")
             kernel.brakes.command(

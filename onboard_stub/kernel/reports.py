@@ -53,8 +53,11 @@ class Reports(Part):
         """3.18.4.5.4"""
         self._number_due = self.pending = True
 
-    def running_number(self) -> list[Packet]:
+    def running_number(self, session: Session | None) -> list[Packet]:
+        """Version 1.x has the number in the Train Data instead (6.6.3.4.2)."""
         number = self.state.running_number
+        if session is None or session.version is None or session.version.major == 1:
+            return []
         return [Packet(5, {"NID_OPERATIONAL": number.value})] if number.valid else []
 
     def later(self, action: Callable[[], object]) -> None:
@@ -66,7 +69,7 @@ class Reports(Part):
 
     def flush(self) -> None:
         due = any(map(self.state.active, self._reasons))
-        number = self.running_number() if self._number_due else []
+        number = self.running_number(self.radio.supervising) if self._number_due else []
         errors, later = self._errors, self._later
         self._reasons, self._errors, self._later = [], [], []
         self.pending = self._number_due = False

@@ -1,0 +1,150 @@
+"""Any sequence of inputs leaves the on-board running, with its invariants."""
+
+from random import Random
+
+import pytest
+
+from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, Level, Mode
+from etcs_stack.ports import Disconnected
+from onboard_stub.interfaces import DRIVER_ACTIONS, SYMBOLS, BaliseRead, NetworkRegistration
+from tests.onboard_stub.kernel import rig
+from tests.onboard_stub.kernel.rig import NOW, Train, packet
+
+ETCS = (Level.L1, Level.L2, Level.L3)
+USED_IN = {  # 4.4.x.2
+    Mode.UN: (Level.L0,),
+    Mode.SN: (Level.NTC,),
+    **dict.fromkeys((Mode.FS, Mode.LS, Mode.OS, Mode.SR, Mode.PT, Mode.RV), ETCS),
+}
+ENTRIES = {
+    "level": lambda r: r.choice([None, *Level]),
+    "adhesion": lambda r: r.random() < 0.5,
+    "radio_network": lambda r: r.randrange(3),
+    "set_vbc": lambda r: {"nid_vbcmk": 1, "nid_c": 12, "days": 1},
+    "remove_vbc": lambda r: {"nid_vbcmk": 1, "nid_c": 12},
+    "train_data": lambda r: r.choice([None, {"length": "300 m"}, {"axle_load": "D4"}]),
+    "sr_limits": lambda r: {"distance": f"{r.randrange(300)} m"},
+}
+SIGNALS = {
+    "power": [True] * 6 + [False],
+    "cab": ["A", "A", "A", "B", "none"],
+    "direction": ["forward", "forward", "neutral", "backward"],
+    "sleeping": [True, False, False],
+    "passive_shunting": [True, False],
+    "non_leading": [True, False],
+    "integrity": ["confirmed", "lost", "unknown"],
+    "train_data": [{"axle_load": "B1"}, {"length": "50 m"}],
+    "train_data_to_validate": [{"axle_load": "C2"}],
+}
+
+
+def some_packets(r, by_radio):
+    near = r.choice([0, 5, 50, 400])
+    either = [
+        rig.level_order(*r.sample(list(Level), 2), distance=r.choice([NOW, near]), ack=near),
+        rig.session_order(r.random() < 0.7, r.choice([1, 2, 16383])),
+        rig.session_order(True, r.choice([1, 2]), 131, D_RBCTR=near),
+        rig.linking((near, r.randrange(100, 120)), (50, 7), reaction=r.randrange(3)),
+        rig.national_values(D_VALIDNV=near, T_NVCONTACT=near % 255, M_NVCONTACT=r.randrange(3)),
+        rig.unsuitable(near),
+        packet(138, D_STARTREVERSE=0, L_REVERSEAREA=500),
+        packet(139, D_REVERSE=near, V_REVERSE=6),
+        packet(65, NID_TSR=1, D_TSR=near, L_TSR=50, Q_FRONT=0, V_TSR=r.randrange(6)),
+        packet(88, NID_LX=1, D_LX=near, L_LX=9, Q_LXSTATUS=1, V_LX=2, Q_STOPLX=0),
+        packet(180, Q_LSSMA=r.randrange(2), T_LSSMA=r.randrange(3)),
+        packet(
+            68,
+            Q_TRACKINIT=0,
+            conditions=[{"D_TRACKCOND": near, "L_TRACKCOND": 60, "M_TRACKCOND": r.randrange(11)}],
+        ),
+    ]
+    if by_radio:
+        either += [
+            packet(57, T_MAR=near % 255, T_TIMEOUTRQST=near, T_CYCRQST=near % 255),
+            packet(58, T_CYCLOC=near % 255, D_CYCLOC=near, M_LOC=r.randrange(3), locations=[]),
+        ]
+    else:
+        either += [
+            rig.level_order(*r.sample(list(Level), 2), nid=46),
+            packet(132, Q_ASPECT=0),
+            packet(137, Q_SRSTOP=0),
+            packet(90, Q_NEWCOUNTRY=0, NID_BG=9),
+            *(packet(nid) for nid in (135, 181, 254)),
+        ]
+    return r.sample(either, r.randrange(3))
+
+
+def an_authority(r, nid):
+    timer = {"Q_SECTIONTIMER": r.randrange(2), "T_SECTIONTIMER": 20, "D_SECTIONTIMERSTOPLOC": 90}
+    packets = [rig.ma(r.choice([0, 100, 900, 3000]), nid, V_MAIN=r.choice([0, 8, 8, 8]), **timer)]
+    if r.random() < 0.4:
+        mode = r.choice([Mode.OS, Mode.LS, Mode.SH])
+        packets.append(rig.mode_profile(mode, r.choice([0, 80]), r.choice([30, 900]), ack=50))
+    return packets
+
+
+def by_radio(train, r):
+    if not train.links:
+        return
+    peer = r.choice(list(train.links))
+    asked = [m["T_TRAIN"] for _, m in train.messages if m.nid in (129, 130)] or [0]
+    nid = r.choice([2, 3, 3, 3, 6, 8, 8, 8, 9, 15, 16, 18, 24, 24, 27, 28, 34, 39, 40, 41, 43, 45])
+    packets = an_authority(r, 15) if nid in (3, 9) else []
+    if nid in (3, 24):
+        packets += [*rig.description(), *some_packets(r, True)]
+    fields = dict(D_SR=300, NID_EM=1, D_EMERGENCYSTOP=200, D_TAFDISPLAY=0, L_TAFDISPLAY=500)
+    train.rbc(nid, *packets, peer=peer, T_TRAIN_REF=asked[-1], Q_ORIENTATION=1, **fields)
+
+
+def one_input(train, r):
+    match r.randrange(14):
+        case 0 | 1 | 2:
+            by_radio(train, r)
+        case 3 | 4 | 5:
+            names = sorted(train.dmi.buttons if r.random() < 0.9 else DRIVER_ACTIONS)
+            name = train.dmi.prompt if train.dmi.prompt and r.random() < 0.8 else r.choice(names)
+            if name != "isolate":
+                train.press(name, ENTRIES.get(name, lambda r: None)(r))
+        case 6:
+            name = r.choice(list(SIGNALS))
+            train.signal(name, r.choice(SIGNALS[name]))
+        case 7:
+            extra = [*an_authority(r, 12), *rig.description()] if r.random() < 0.5 else []
+            train.group(*extra, *some_packets(r, False)[: 1 if extra else 2])
+        case 8:
+            train.run(r.choice([1, 1, 30, 120, -1, -20]), r.choice([5, 25, 80]))
+        case 9 | 10 | 11:
+            train.stop()
+        case 12:
+            train.wait(r.choice([1, 6, 70]))
+        case _:
+            if train.links and r.random() < 0.3:
+                train.give(Disconnected(train.links.pop(r.choice(list(train.links)))))
+            train.give(NetworkRegistration(r.random() < 0.9))
+            if r.random() < 0.1:
+                train.give(BaliseRead(r.choice([None, r.randbytes(r.randrange(30))])))
+
+
+def play(seed, inputs=200):
+    r = Random(seed)
+    level = r.choice(list(Level))
+    modes = [m for m, levels in USED_IN.items() if level in levels] + [Mode.SH, Mode.NL, Mode.SB]
+    train = Train(level).reach(r.choice(modes))
+    for _ in range(inputs):
+        one_input(train, r)
+        dmi, deadline = train.dmi, train.onboard.deadline
+        assert dmi.level in USED_IN.get(dmi.mode, Level)
+        assert dmi.symbols <= set(SYMBOLS)
+        assert dmi.prompt is None or dmi.prompt in dmi.buttons
+        assert deadline is None or deadline > train.now
+        assert train.tiu.emergency_brake or dmi.mode not in (Mode.TR, Mode.NP, Mode.SF)
+    for _, message in train.messages:  # 3.6.5.1.8
+        if report := message.packet(0, 1):
+            mode, level = MODE_BY_CODE[report["M_MODE"]], LEVEL_BY_CODE[report["M_LEVEL"]]
+            assert level in USED_IN.get(mode, Level)
+    return train
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_inputs(seed):
+    play(seed)
