@@ -15,7 +15,7 @@ from rbc_emulator.bench.events import Direction
 from rbc_emulator.proxy.memory import ACKNOWLEDGEMENT, Known
 from rbc_emulator.rbc.clock import TrainClock
 from rbc_emulator.rbc.context import Context
-from rbc_emulator.rbc.order_parts import MessageForm
+from rbc_emulator.rbc.order_parts import Identity, MessageForm
 from rbc_emulator.rbc.orders import SendMessage
 from rbc_emulator.rbc.radio import REFERENCE
 from rbc_emulator.rbc.scripted import scripted_message
@@ -32,6 +32,9 @@ class Inject(SendMessage):
     T_TRAIN, NID_LRBG, NID_ENGINE and the position report are filled in unless given.
     """
 
+    via: Identity | None = Field(
+        None, description="NID_RBC or NID_RIU, where the train has more than one connection."
+    )
     direction: Annotated[Direction | None, BeforeValidator(lower_case)] = Field(
         None, description="train_to_track or track_to_train; by default as the message's number."
     )

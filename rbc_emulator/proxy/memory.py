@@ -6,6 +6,7 @@ from typing import Final
 
 from etcs_stack.identity import Address
 from etcs_stack.language import Message, Packet
+from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from etcs_stack.language.units import to_mps
 from etcs_stack.timestamps import UNKNOWN_TIME, is_newer
 from rbc_emulator.capture.sessions import INITIATION
@@ -36,6 +37,8 @@ class Known:
     def stamp_seen(self, message: Message, from_train: bool) -> bool:
         """Whether its time stamp is the newest of that direction now."""
         stamp, newest = message["T_TRAIN"], self.newest.get(from_train)
+        if from_train != (message.nid >= FIRST_TRAIN_MESSAGE):  # its receiver takes nothing from it
+            return False
         if stamp == UNKNOWN_TIME or (newest is not None and not is_newer(stamp, newest)):
             return False
         self.newest[from_train] = stamp

@@ -1,6 +1,5 @@
 """Orders that are given when the proxy starts: `--fault`, and the file of `--faults`."""
 
-import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -9,16 +8,17 @@ from typing import Any, Final, Literal, NamedTuple
 from pydantic import ConfigDict, Field
 
 from etcs_stack.errors import InputError
-from etcs_stack.files import FileError, load_yaml, parse_yaml
+from etcs_stack.files import load_yaml
 from etcs_stack.schema import Model, check_format, validate
 from rbc_emulator.bench.faults import MAX_FAULTS, RadioFault
+from rbc_emulator.console.syntax import read_keys
+from rbc_emulator.console.vocabulary import order_words
 from rbc_emulator.proxy.inject import Inject
 from rbc_emulator.proxy.proxy import Proxy
 from rbc_emulator.rbc import parse_order
 from rbc_emulator.rbc.order_parts import Delay
 
 MAX_ORDERS: Final = 1000
-_RUN_ON: Final = re.compile(r"[\s=:]")
 
 
 class Planned(NamedTuple):
@@ -61,23 +61,16 @@ def _planned(written: object, proxy: Proxy) -> Planned:
 
 
 def _from_option(text: str, proxy: Proxy) -> Planned:
-    """The keys of a radio_fault with `train` and `after`, such as "drop, message: 24"."""
-    keys = text.strip()
+    """A radio_fault as typed at the console, with `train` and `after` among its keys."""
+    name = RadioFault.name
     try:
-        data = parse_yaml(keys if keys.startswith("{") else f"{{{keys}}}", "--fault").data
-        # "drop message=3" and "message:3" are each one word to YAML.
-        if not isinstance(data, Mapping) or not data or any(map(_RUN_ON.search, map(str, data))):
-            raise InputError('give an action and its keys, like "drop, message: 24, count: 2"')
-        fault = {str(key).strip().lower(): value for key, value in data.items()}
-        first = next(iter(fault))
-        if fault[first] is None and "action" not in fault:
-            del fault[first]
-            fault = {"action": first, **fault}
-        own = {key: fault.pop(key) for key in _Entry.model_fields if key in fault}
-        return _planned({RadioFault.name: fault, **own}, proxy)
+        keys = read_keys(name, order_words(proxy.bench)[name], text.strip())
+        assert isinstance(keys, dict)  # the order has keys, so a bare value is refused
+        own = {key: keys.pop(key) for key in list(keys) if str(key).lower() in _Entry.model_fields}
+        return _planned({name: keys, **own}, proxy)
     except InputError as error:
-        cause = error.cause if isinstance(error, FileError) else str(error)
-        raise InputError(f"--fault {text!r:.200}: {cause.removeprefix('radio_fault: ')}") from None
+        cause = str(error).removeprefix(f"{name}: ").removesuffix(f", or see help {name}")
+        raise InputError(f"--fault {text!r:.200}: {cause}") from None
 
 
 def _from_file(path: Path | str, proxy: Proxy) -> list[Planned]:

@@ -25,13 +25,14 @@ from rbc_emulator.cli import check_options, options
     "--fault",
     multiple=True,
     metavar="KEYS",
-    help='A radio fault, like "drop, message: 24, count: 2". May be repeated.',
+    help='A radio fault, like "drop message=24 count=2". May be repeated.',
 )
 @click.option("--faults", metavar="FILE", help="A file of radio faults and messages to send.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For faults by chance.")
 @click.option("--check/--no-check", default=True, help="Judge both ends as 'pcap check' does.")
 @check_options.rule_options
 @options.control_options
+@options.console_option
 @options.time_scale_option(1)
 @click.option("--pcap", metavar="FILE", help="Record what the on-boards send and get.")
 @click.option("--pcap-rbc", metavar="FILE", help="Record what the RBC sends and gets.")
@@ -43,6 +44,7 @@ def command(**given: Any) -> None:
     """
     from twisted.internet.defer import Deferred
 
+    from rbc_emulator.bench.journal import Sources
     from rbc_emulator.capture.check.live import Watch
     from rbc_emulator.capture.writer import CaptureWriter
     from rbc_emulator.cli.live import LiveRun, say
@@ -52,7 +54,9 @@ def command(**given: Any) -> None:
 
     line = load_line(bundled.resolve("line", given["line"])) if given["line"] else blank_line()
     keys = options.chosen_keys(given["kmac"], given["keys"], given["no_mac"])
-    rules = check_options.chosen_settings(given["ignore"], given["transit"], given["t_nvcontact"])
+    # The proxy itself says at once when its key does not fit, and that is no fault of either end.
+    ignored = (*given["ignore"], "key-mismatch")
+    rules = check_options.chosen_settings(ignored, given["transit"], given["t_nvcontact"])
     wanted = routes(line, given["listen"], given["connect"])
 
     with LiveRun(line, keys, given["time_scale"], given["seed"]) as live:
@@ -69,8 +73,10 @@ def command(**given: Any) -> None:
         for taps, watch in zip((bench.taps, proxy.rbc_taps), watches, strict=False):
             taps.append(watch)
             live.before_stop.append(watch.finish)
+        live.sources = Sources(given["line"] or "demo")
         live.open_control(given["control"], given["token"])
         live.show_ladder(given["quiet"])
+        live.open_console("proxy", given["console"])
 
         async def relay() -> None:
             if keys is None:
@@ -82,4 +88,4 @@ def command(**given: Any) -> None:
 
         live.run(relay())
     for end, watch in zip(("on-board", "RBC"), watches, strict=False):
-        say(f"Findings against the {end}: {watch.summary()}")
+        say(f"Check of the {end}: {watch.summary().lower()}")

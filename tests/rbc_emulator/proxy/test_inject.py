@@ -70,6 +70,9 @@ def test_bytes_go_either_way_and_no_fault_strikes_them(call):
     call.rig.order({"send": {"hex": GENERAL.hex(), "direction": "train_to_track"}})
     call.rig.order({"send": {"hex": "07"}})
     assert (call.rbc.got, call.train.got) == (call.up(3, GENERAL), call.down(3, b"\x07"))
+    # GENERAL's stamp is far ahead, but an RBC reads no stamp in a message from the track.
+    call.rig.write(call.train, call.up(3, message(136, 1200, packets=[REPORT])))
+    assert not call.rig.lines("will be ignored")
 
 
 @pytest.mark.parametrize(("quoted", "outcome"), [(901, "acknowledged"), (900, "no_answer")])

@@ -21,9 +21,9 @@ orders:
 @pytest.mark.parametrize(
     "text",
     [
-        "drop, count: 2, train: 7",
+        "drop count=2 train=7",
         "{action: drop, count: 2, train: 7}",
-        "Train: 7,Action: drop,count: 2",
+        " Train=7 action=drop count = 2",
     ],
 )
 def test_a_fault_on_the_command_line(text):
@@ -34,15 +34,15 @@ def test_a_fault_on_the_command_line(text):
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("", "give an action"),
+        ("", "action: is missing"),
         ("lose", "action"),
-        ("drop, mesage: 3", "did you mean 'message'"),
-        ("drop, message: [3", "not valid YAML"),
-        ("drop message=3", "like"),
-        ("drop, message:3", "like"),
+        ("drop mesage=3", "did you mean 'message'"),
+        ("drop message=[3", "not valid YAML"),
+        ("drop count=1 count=2", "given twice"),
+        ("{action: drop}: 1", "must be a word"),
         ("cut", "say when with 'after'"),
-        ("alter, set: {M_ACK: 1}", "needs the key"),
-        ("drop, after: -1 s", "from 0 s to 24 h"),
+        ("alter set={M_ACK: 1}", "needs the key"),
+        ("drop after=-1 s", "from 0 s to 24 h"),
     ],
 )
 def test_a_bad_fault_names_itself_and_the_cause(text, reason):

@@ -53,7 +53,7 @@ def test_three_processes(tmp_path):
     fast, near, far = ("--time-scale", 10), tmp_path / "train.pcap", tmp_path / "rbc.pcap"
     with Running("serve", "--listen", 0, *fast) as rbc:
         arguments = ("--listen", 0, "--connect", rbc.port(), "--control", 0, *KEY, *fast)
-        more = ("--fault", "drop, message: 8, count: 1", "--pcap", near, "--pcap-rbc", far)
+        more = ("--fault", "drop message=8 count=1", "--pcap", near, "--pcap-rbc", far)
         with Running("proxy", *arguments, *more) as proxy:
             control = proxy.port("Control API on")
             with Running("train", "--connect", proxy.port(), *fast) as train:
@@ -69,7 +69,7 @@ def test_three_processes(tmp_path):
                 train.expect("FS to TR")
                 rbc.expect("147")
                 assert proxy.stop() == 0
-    assert "Findings against the RBC" in proxy.lines[-1]
+    assert "Check of the RBC" in proxy.lines[-1]
 
     def numbers(path):
         lines = map(json.loads, run("pcap", "show", "--json", *KEY, path).stdout.splitlines())
