@@ -17,6 +17,7 @@ _STOP_BELOW: Final = 1.6
 _TARGET_MOVED: Final = 20.0
 _APPROACH_SHARE: Final = 0.6  # of the release speed
 _NO_DRIVING: Final = frozenset({Mode.NP, Mode.SB, Mode.TR, Mode.SF, Mode.SL, Mode.PS, Mode.IS})
+_HAULED: Final = frozenset({Mode.SL, Mode.PS})  # with the desks closed (4.4.6.1, 4.4.20.1.1)
 _BACKWARD_ONLY: Final = frozenset({Mode.PT, Mode.RV})
 _START_PROMPTS: Final = frozenset(
     {"driver_id", "level", "rbc_contact", "train_data", "running_number", "start"}
@@ -33,7 +34,7 @@ class Driver:
         self._max_speed = profile.data.max_speed
         self._foresight = _brake_delay(profile) + 2.0
         self._gentle_gain = 0.5 / (profile.physics.acceleration * self._foresight)
-        self._stop_below = max(_STOP_BELOW, self._foresight / 8)
+        self._stop_below = max(_STOP_BELOW, self._foresight / 12)
         self._stopped_at = -math.inf  # the target distance at which the driver began to stop
         self._starting = False
         self._ending = False
@@ -118,6 +119,10 @@ class Driver:
             nid_c, nid_rbc = split_id(self._rbc.id)
             return DriverAction("rbc_contact", {"nid_c": nid_c, "nid_rbc": nid_rbc})
         return DriverAction(dmi.prompt) if dmi.prompt in _START_PROMPTS else None
+
+    def haulage(self, dmi: Dmi) -> int:
+        """Where a leading engine takes this one: 1 towards cab A, -1 towards cab B, or 0."""
+        return 0 if dmi.mode not in _HAULED else -1 if self._backward else 1
 
     def demand(self, dmi: Dmi) -> float:
         """The lever, from -1 (full brake) to 1 (full traction)."""

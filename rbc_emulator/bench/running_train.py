@@ -159,7 +159,7 @@ class RunningTrain:
         vehicle, bench = self.vehicle, self._bench
         began, was_at = self._time, vehicle.antenna
         gradient = bench.line.gradients.at(vehicle.position).permille
-        vehicle.step(until - began, self._lever, self.onboard.direction, self._tiu, gradient)
+        vehicle.step(until - began, self._lever, self._direction, self._tiu, gradient)
         for at, telegram in bench.track.balises_between(was_at, vehicle.antenna):
             self._time = began + (until - began) * (at - was_at) / (vehicle.antenna - was_at)
             self._feed(vehicle.odometry_at(at))
@@ -185,11 +185,15 @@ class RunningTrain:
                 self._feed(action)
         self._lever = self.driver.demand(self.onboard.dmi)
 
+    @property
+    def _direction(self) -> int:
+        return self.onboard.direction or self.driver.haulage(self.onboard.dmi)
+
     def _settle(self) -> None:
         self._react()
         if not self._moving:
             gradient = self._bench.line.gradients.at(self.vehicle.position).permille
-            self.vehicle.step(0.0, self._lever, self.onboard.direction, self._tiu, gradient)
+            self.vehicle.step(0.0, self._lever, self._direction, self._tiu, gradient)
             self._moving = not self.vehicle.at_rest
         wait = self._next_cycle() if self._marks else CYCLE
         deadline = self.onboard.deadline
