@@ -48,6 +48,11 @@ def listed(value: object) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
+def _spliced(values: list[Any]) -> Iterator[Any]:
+    for each in values:
+        yield from _spliced(each) if isinstance(each, list) else [each]
+
+
 def same_word(one: object, other: object) -> bool:
     return str(one).strip().lower() == str(other).strip().lower()
 
@@ -126,6 +131,8 @@ class Scope:
 
     def _fill(self, value: object, key: str) -> Any:
         if isinstance(value, str):
+            if key == "packets" and isinstance(named := self._text(value), list):
+                return list(_spliced(named))
             if key in _PROSE:
                 return self._interpolate(value)
             parts = RANGE_SIGN.split(value)
@@ -137,7 +144,8 @@ class Scope:
                 return self._fill(self._chosen(value), key)
             return {name: self._fill(each, str(name).lower()) for name, each in value.items()}
         if isinstance(value, list | tuple):
-            return [self._fill(each, key) for each in value]
+            filled = [self._fill(each, key) for each in value]
+            return list(_spliced(filled)) if key == "packets" else filled
         return value
 
     def _chosen(self, cases: Mapping[Any, Any]) -> object:
