@@ -151,6 +151,8 @@ class Consist(Part):
         old = state.train_data.value if state.train_data.valid else None
         self._offered, self.unsent = data, True
         state.train_data.set(data)
+        if old is not None and data.length > old.length:
+            self.track.forget_behind(self.position.min_rear)
         self.track.set_train(data)
         self._tell_length()
         self.outbox.record("train_data", **train_data_values(data, kernel.profile.equipment))

@@ -189,6 +189,13 @@ class Description:
             yield SpeedRestriction(signal.start, signal.end, signal.value)
         yield from self._crossings.restrictions()
 
+    def forget_behind(self, location: float) -> None:
+        """SSP and gradient become unknown in rear of a location (3.18.3.8)."""
+        for profile in (self._ssp, self._gradients):
+            profile.prune(location)
+            for span in profile.spans:
+                span.start = max(span.start, location)
+
     def described_to(self, start: float) -> float:
         """How far both SSP and gradient reach from a location; -inf if either lacks there."""
         return min(self._ssp.reach(start), self._gradients.reach(start))

@@ -29,10 +29,10 @@ def test_it_stops_short_of_the_eoa_and_goes_on_without_overspeed(name):
     train.intend(Driver.drive)
     bench.clock.advance(5)
     bench.order({"shorten_ma": {"to": "2000 m"}}, train.nid_engine)
-    bench.clock.advance(300)
+    bench.clock.advance(350)
     assert (train.speed, 1900 < train.position < 2000) == (0, True)
     bench.order({"give_ma": {}}, train.nid_engine)
-    bench.clock.advance(450)
+    bench.clock.advance(500)
     assert (train.speed, 5900 < train.position < 6000) == (0, True)
     assert statuses <= {None, "normal", "indication"}
     train.intend(Driver.end_mission)

@@ -95,14 +95,14 @@ def unsuitable(distance):
 
 
 def national_values(**changes):
-    values = dict(
-        D_VALIDNV=NOW, V_NVSHUNT=6, V_NVSTFF=8, V_NVONSIGHT=6, V_NVLIMSUPERV=20, V_NVUNFIT=20,
-        V_NVREL=8, D_NVROLL=2, Q_NVSBTSMPERM=1, Q_NVEMRRLS=0, Q_NVGUIPERM=0, Q_NVSBFBPERM=0,
-        Q_NVINHSMICPERM=0, V_NVALLOWOVTRP=0, V_NVSUPOVTRP=6, D_NVOVTRP=200, T_NVOVTRP=60,
-        D_NVPOTRP=200, M_NVCONTACT=2, T_NVCONTACT=255, M_NVDERUN=1, D_NVSTFF=NOW,
-        Q_NVDRIVER_ADHES=0, A_NVMAXREDADH1=20, A_NVMAXREDADH2=14, A_NVMAXREDADH3=14, Q_NVLOCACC=12,
-        M_NVAVADH=0, M_NVEBCL=9, Q_NVKINT=0, countries=[{"NID_C": NID_C}],
-    )  # fmt: skip
+    values = {
+        "D_VALIDNV": NOW, "V_NVSHUNT": 6, "V_NVSTFF": 8, "V_NVONSIGHT": 6, "V_NVLIMSUPERV": 20, "V_NVUNFIT": 20,
+        "V_NVREL": 8, "D_NVROLL": 2, "Q_NVSBTSMPERM": 1, "Q_NVEMRRLS": 0, "Q_NVGUIPERM": 0, "Q_NVSBFBPERM": 0,
+        "Q_NVINHSMICPERM": 0, "V_NVALLOWOVTRP": 0, "V_NVSUPOVTRP": 6, "D_NVOVTRP": 200, "T_NVOVTRP": 60,
+        "D_NVPOTRP": 200, "M_NVCONTACT": 2, "T_NVCONTACT": 255, "M_NVDERUN": 1, "D_NVSTFF": NOW,
+        "Q_NVDRIVER_ADHES": 0, "A_NVMAXREDADH1": 20, "A_NVMAXREDADH2": 14, "A_NVMAXREDADH3": 14, "Q_NVLOCACC": 12,
+        "M_NVAVADH": 0, "M_NVEBCL": 9, "Q_NVKINT": 0, "countries": [{"NID_C": NID_C}],
+    }  # fmt: skip
     return packet(3, **{**values, **changes})
 
 
@@ -208,7 +208,14 @@ class Train:
         self._next_group += 1
         number, start = number or self._next_group, self.at
         for n_pig in (0, 1):
-            fields = dict(Q_UPDOWN=1, M_VERSION=32, Q_MEDIA=0, N_PIG=n_pig, N_TOTAL=1, M_DUP=0)
+            fields = {
+                "Q_UPDOWN": 1,
+                "M_VERSION": 32,
+                "Q_MEDIA": 0,
+                "N_PIG": n_pig,
+                "N_TOTAL": 1,
+                "M_DUP": 0,
+            }
             fields.update(M_MCOUNT=255, NID_C=NID_C, NID_BG=number, Q_LINK=int(linked))
             if n_pig:
                 self.run(1, kmh)
@@ -218,7 +225,7 @@ class Train:
             self.lrbg, self.lrbg_at = number, start
 
     def loop(self, *packets, number=5, code=3):
-        header = dict(Q_UPDOWN=1, M_VERSION=32, Q_MEDIA=1, NID_C=NID_C, NID_LOOP=number)
+        header = {"Q_UPDOWN": 1, "M_VERSION": 32, "Q_MEDIA": 1, "NID_C": NID_C, "NID_LOOP": number}
         self.give(LoopRead(encode_telegram(Telegram(header, list(packets))), code))
 
     # What came out

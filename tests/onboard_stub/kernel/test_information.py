@@ -203,7 +203,14 @@ def test_infill_is_ignored_once_the_main_signal_is_read():
 
 def test_radio_infill_begins_at_its_place_and_ends_at_the_signal():
     riu = Address.riu(NID_C, 9)
-    area = dict(Q_RIU=1, NID_C=NID_C, NID_RIU=9, NID_RADIO=2**64 - 1, NID_C_BG=NID_C, NID_BG=7)
+    area = {
+        "Q_RIU": 1,
+        "NID_C": NID_C,
+        "NID_RIU": 9,
+        "NID_RADIO": 2**64 - 1,
+        "NID_C_BG": NID_C,
+        "NID_BG": 7,
+    }
     train = before_a_signal(packet(133, D_INFILL=100, **area))
     train.run(90)
     assert train.calls == []
@@ -228,11 +235,11 @@ def test_national_values_apply_from_their_place_and_only_in_their_country():
 
 def test_a_text_brakes_until_acknowledged_and_that_is_reported():
     train = Train().reach(Mode.FS)
-    conditions = dict(
-        Q_TEXTCLASS=1, Q_TEXTDISPLAY=0, D_TEXTDISPLAY=NOW, M_MODETEXTDISPLAY=15,
-        M_LEVELTEXTDISPLAY=5, L_TEXTDISPLAY=NOW, T_TEXTDISPLAY=10, M_MODETEXTDISPLAY_END=15,
-        M_LEVELTEXTDISPLAY_END=5, Q_TEXTCONFIRM=2, Q_CONFTEXTDISPLAY=0, Q_TEXTREPORT=1,
-    )  # fmt: skip
+    conditions = {
+        "Q_TEXTCLASS": 1, "Q_TEXTDISPLAY": 0, "D_TEXTDISPLAY": NOW, "M_MODETEXTDISPLAY": 15,
+        "M_LEVELTEXTDISPLAY": 5, "L_TEXTDISPLAY": NOW, "T_TEXTDISPLAY": 10, "M_MODETEXTDISPLAY_END": 15,
+        "M_LEVELTEXTDISPLAY_END": 5, "Q_TEXTCONFIRM": 2, "Q_CONFTEXTDISPLAY": 0, "Q_TEXTREPORT": 1,
+    }  # fmt: skip
     text = packet(72, **conditions, NID_TEXTMESSAGE=4, NID_C=NID_C, NID_RBC=1, X_TEXT="Cows")
     train.rbc(24, text)
     train.wait(11)
@@ -294,3 +301,15 @@ def test_a_change_that_needs_validation_waits_for_the_driver():
     assert (train.dmi.prompt, train.sent()) == ("train_data", [])
     train.press("train_data")
     assert train.last(129).packet(11)["L_TRAIN"] == 300
+
+
+def test_a_longer_train_does_not_know_the_track_under_its_new_part():
+    train = Train().reach(Mode.FS)
+    train.run(300)
+    train.stop()
+    assert train.dmi.messages == ()
+    train.press("train_data", {"length": "150 m"})
+    train.run(49)
+    assert train.dmi.messages == ("Entering FS",)
+    train.run(2)
+    assert train.dmi.messages == ()

@@ -92,7 +92,13 @@ def by_radio(train, r):
     packets = an_authority(r, 15) if nid in (3, 9) else []
     if nid in (3, 24):
         packets += [*rig.description(), *some_packets(r, True)]
-    fields = dict(D_SR=300, NID_EM=1, D_EMERGENCYSTOP=200, D_TAFDISPLAY=0, L_TAFDISPLAY=500)
+    fields = {
+        "D_SR": 300,
+        "NID_EM": 1,
+        "D_EMERGENCYSTOP": 200,
+        "D_TAFDISPLAY": 0,
+        "L_TAFDISPLAY": 500,
+    }
     train.rbc(nid, *packets, peer=peer, T_TRAIN_REF=asked[-1], Q_ORIENTATION=1, **fields)
 
 
