@@ -1,23 +1,26 @@
 """What an engineer may order by hand, at the console, in the control API and on the page."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Final, Literal, NamedTuple
+from typing import Annotated, Final, Literal
 
 from pydantic import BeforeValidator, Field
 from twisted.internet.defer import Deferred, succeed
 
 from etcs_stack.errors import InputError, suggestion
-from etcs_stack.schema import upper_case, validate
+from etcs_stack.identity import Address
+from etcs_stack.modes import Level
+from etcs_stack.schema import Model, upper_case, validate
 from onboard_stub import entries
 from onboard_stub.driver import Driver
 from onboard_stub.interfaces import DRIVER_ACTIONS, driver_action, train_signal
 from rbc_emulator.bench.bench import Bench, Outcome
 from rbc_emulator.bench.events import DecisionEvent, OrderEvent
+from rbc_emulator.bench.journal import Deed, Journal
+from rbc_emulator.bench.overview import Overview
 from rbc_emulator.bench.running_train import RunningTrain
+from rbc_emulator.line import Line
 from rbc_emulator.rbc import Order, parse_order
-from rbc_emulator.rbc.order_parts import Limit
-
-MAX_JOURNAL: Final = 10_000
+from rbc_emulator.rbc.order_parts import Country, Identity, Limit
 
 Work = Callable[[RunningTrain], object]
 
@@ -27,7 +30,7 @@ class Drive(Order):
 
     name = "drive"
     outcomes = ("done",)
-    speed: Limit | None = Field(None, description="No faster than this.")
+    speed: Limit | None = Field(None, gt=0, description="No faster than this.")
     ignore_limits: bool = Field(False, description="Take no notice of the DMI.")
     backward: bool = Field(False, description="Run backwards.")
 
@@ -37,6 +40,7 @@ INTENTIONS: Final[Mapping[str, str]] = {
     "start_mission": "Power up, open the desk, enter what is asked and select Start.",
     "end_mission": "Stop, and close the desk.",
     "stop": "Brake to a stand.",
+    "acknowledges": "Whether the driver acknowledges by itself: true or false.",
 }
 DRIVER_WORDS: Final[Mapping[str, str]] = {
     **INTENTIONS,
@@ -45,17 +49,37 @@ DRIVER_WORDS: Final[Mapping[str, str]] = {
 CAB_ORDERS: Final[Mapping[str, str]] = {
     "driver": "Press a button of the DMI, or start or end a mission.",
     "drive": Drive.__doc__ or "",
-    "tiu": "Set a signal of the train interface.",
+    "tiu": "Set signals of the train interface.",
 }
 RADIO_ORDERS: Final = ("radio_fault", "clear_faults")
 
 
-class _StartMission(Order):
-    level: Annotated[Any, BeforeValidator(entries.level)] = None
+class _StartMission(Model):
+    """What the driver enters if it is asked for."""
+
+    level: Annotated[Level | None, BeforeValidator(entries.level)] = None
+    nid_c: Country | None = None
+    nid_rbc: Identity | None = None
     cab: Annotated[Literal["A", "B"], BeforeValidator(upper_case)] = "A"
 
 
-def one_pair(written: object, example: str) -> tuple[str, object]:
+def intention(name: str, value: object, line: Line) -> Callable[[Driver], object]:
+    """One of INTENTIONS, as users write it. Raises InputError."""
+    if name == "acknowledges":
+        acknowledges = entries.flag(value)
+        return lambda driver: setattr(driver, "acknowledges", acknowledges)
+    if name != "start_mission":
+        if value:
+            raise InputError(f"{name} takes no value")
+        return Driver.stop if name == "stop" else Driver.end_mission
+    how = validate(_StartMission, value or {})
+    nid_rbc = line.rbcs[0].nid_rbc if how.nid_rbc is None and line.rbcs else how.nid_rbc
+    nid_c = line.nid_c if how.nid_c is None else how.nid_c
+    rbc = None if nid_rbc is None else Address.rbc(nid_c, nid_rbc)
+    return lambda driver: driver.start_mission(how.level, rbc, how.cab)
+
+
+def _one_pair(written: object, example: str) -> tuple[str, object]:
     """A name with its value, or a bare name."""
     if isinstance(written, str):
         return entries.word(written), None
@@ -65,50 +89,39 @@ def one_pair(written: object, example: str) -> tuple[str, object]:
     return entries.word(name), value
 
 
-def _driver(written: object) -> Work:
-    name, values = one_pair(written, '{"driver": "start_mission"}')
+def _driver(written: object, line: Line) -> Work:
+    name, values = _one_pair(written, '{"driver": "start_mission"}')
     if name not in DRIVER_WORDS:
         hint = suggestion(name, DRIVER_WORDS) or f"; there are {', '.join(DRIVER_WORDS)}"
         raise InputError(f"{name!r} is not a driver action{hint}")
-    if name == "start_mission":
-        how = validate(_StartMission, values or {})
-        return lambda train: train.intend(lambda d: d.start_mission(how.level, cab=how.cab))
     if name in INTENTIONS:
-        if values:
-            raise InputError(f"{name} takes no value")
-        return lambda train: train.intend(Driver.stop if name == "stop" else Driver.end_mission)
+        intended = intention(name, values, line)
+        return lambda train: train.intend(intended)
     action = driver_action(name, values)
     return lambda train: train.give(action)
 
 
-def _cab_work(name: str, keys: object) -> Work:
+def _cab_work(name: str, keys: object, line: Line) -> Work:
     if name == "driver":
-        return _driver(keys)
+        return _driver(keys, line)
     if name == "tiu":
-        signal = train_signal(*one_pair(keys, '{"tiu": {"cab": "A"}}'))
-        return lambda train: train.give(signal)
+        if not isinstance(keys, Mapping) or not keys:
+            raise InputError("tiu takes signals with their values, like {power: true, cab: A}")
+        signals = [train_signal(*pair) for pair in keys.items()]
+        return lambda train: list(map(train.give, signals))
     how = parse_order({name: keys}, {name: Drive})
     assert isinstance(how, Drive)
     options = {"ignore_limits": how.ignore_limits, "backward": how.backward}
     return lambda train: train.intend(lambda driver: driver.drive(how.speed, **options))
 
 
-class Deed(NamedTuple):
-    """An order that was carried out."""
-
-    time: float
-    nid_engine: int | None
-    name: str
-    keys: object
-
-
 class Operator:
-    """Gives the bench's orders and CAB_ORDERS, and keeps a journal of them with their outcomes."""
+    """Gives the bench's orders and CAB_ORDERS. Make it once the bench serves, if it is going to."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
-        self.journal: list[Deed] = []
-        self.outcomes: dict[int, Outcome] = {}  # by place in the journal
+        self.overview = Overview(bench)
+        self.journal = Journal(bench, self.overview)
 
     @property
     def offered(self) -> list[str]:
@@ -120,24 +133,18 @@ class Operator:
 
     def give(self, written: object, nid_engine: int | None = None) -> "Deferred[Outcome]":
         """A malformed order raises InputError."""
-        name, keys = one_pair(written, '{"shorten_ma": {"to": "2 km"}}')
+        name, keys = _one_pair(written, '{"shorten_ma": {"to": "2 km"}}')
         if name not in CAB_ORDERS and name not in self.bench.orders:
             hint = suggestion(name, [*self.bench.orders, *CAB_ORDERS])
             known = hint or f"; the orders are {', '.join(self.offered)}"
             raise InputError(f"unknown order {name!r}{known}")
         deed = Deed(self.bench.clock.now, nid_engine, name, keys)
         if name in CAB_ORDERS:
-            result = succeed(self._work_train(deed, _cab_work(name, keys)))
+            result = succeed(self._work_train(deed, _cab_work(name, keys, self.bench.line)))
         else:
             result = self.bench.order({name: keys}, nid_engine)
-        if len(self.journal) < MAX_JOURNAL:
-            self.journal.append(deed)
-            result.addCallback(self._note, len(self.journal) - 1)
+        self.journal.add(deed, result)
         return result
-
-    def _note(self, outcome: Outcome, place: int) -> Outcome:
-        self.outcomes[place] = outcome
-        return outcome
 
     def _work_train(self, deed: Deed, work: Work) -> Outcome:
         bench, trains = self.bench, self.bench.trains
@@ -146,6 +153,8 @@ class Operator:
         train = trains.get(next(iter(trains)) if deed.nid_engine is None else deed.nid_engine)
         if train is None:
             return Outcome("refused", f"train {deed.nid_engine} is not ours to drive")
+        deed.nid_engine = train.nid_engine
+        self.journal.meet(train, by_itself=False)
         bench.publish(OrderEvent(deed.time, train.nid_engine, {deed.name: deed.keys}))
         train.wake()  # so that only decisions on this order are heard
         heard: list[DecisionEvent] = []

@@ -85,9 +85,13 @@ class Overview:
             return None
         front, direction = train.position, _direction(train)
         reach = min(max((self._bench.line.end(direction) - front) * direction, 1.0), CURVES_AHEAD)
+        curves = train.onboard.curves(ahead=reach)
+        # Beyond the place where even the EBI is zero, they say nothing.
+        if end := next((ahead for ahead, speed in curves.get("ebi", ()) if speed == 0), None):
+            curves = train.onboard.curves(ahead=end)
         return {
             name: [[metres(front + ahead * direction), kmh(speed)] for ahead, speed in points]
-            for name, points in train.onboard.curves(ahead=reach).items()
+            for name, points in curves.items()
         }
 
     def signals(self) -> dict[str, str]:

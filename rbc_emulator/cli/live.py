@@ -27,9 +27,9 @@ from rbc_emulator.bench.events import (
     MessageEvent,
     OrderEvent,
 )
+from rbc_emulator.bench.journal import Sources
 from rbc_emulator.bench.ladder import rung
 from rbc_emulator.bench.operator import Operator
-from rbc_emulator.bench.overview import Overview
 from rbc_emulator.bench.recording import Recording
 from rbc_emulator.capture.check import Settings
 from rbc_emulator.capture.check.live import watch
@@ -42,6 +42,11 @@ _COLOURS: Final = {
     "note": "bright_black",
     "order": "magenta",
     "trouble": "yellow",
+}
+_SHOWN: Final[dict[str, tuple[type[Event], ...]]] = {
+    "all": (ConnectionEvent, DecisionEvent, MessageEvent, OrderEvent),
+    "trouble": (ConnectionEvent, DecisionEvent),
+    "off": (),
 }
 
 
@@ -71,14 +76,17 @@ class LiveRun(ExitStack):
         self.reactor: Any = reactor
         self.bench = Bench.on_tcp(reactor, line, keys, seed, scale)
         self.before_stop: list[Callable[[], object]] = []  # may give Deferreds
-        self.operator = Operator(self.bench)
+        self.sources = Sources()
         self._recordings: list[Recording] = []
         self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
-        self._muted = False
+        self._ladder = "off"
+        self._listening: list[Callable[[], None]] = []
 
     @cached_property
-    def overview(self) -> Overview:
-        return Overview(self.bench)
+    def operator(self) -> Operator:
+        operator = Operator(self.bench)
+        operator.journal.sources = self.sources
+        return operator
 
     def open_control(self, endpoint: Endpoint | None, token: str | None) -> None:
         """Serve the control API and the page. Call it after `bench.serve`."""
@@ -86,7 +94,7 @@ class LiveRun(ExitStack):
             return
         from rbc_emulator.web.server import ControlPort
 
-        port = ControlPort(self.reactor, self.operator, self.overview, endpoint, token)
+        port = ControlPort(self.reactor, self.operator, endpoint, token)
         self.before_stop.append(port.stop)
         say(f"Control API on {port.url}")
         if port.token and token is None:
@@ -117,19 +125,39 @@ class LiveRun(ExitStack):
 
     def show_ladder(self, quiet: bool) -> None:
         """When quiet, only trouble is shown, and on standard error."""
-        for kind in (ConnectionEvent, DecisionEvent):
-            self.bench.subscribe(kind, self._show_trouble if quiet else self._show)
-        if not quiet:
-            self.bench.subscribe(MessageEvent, self._show)
-            self.bench.subscribe(OrderEvent, self._show)
+        self._set_ladder("trouble" if quiet else "all")
+
+    def open_console(self, name: str, wanted: bool = True) -> None:
+        """On a terminal, take orders at a prompt with this name."""
+        if not wanted or not sys.stdout.isatty():
+            return
+        from rbc_emulator.console.commands import Commands, Controls
+        from rbc_emulator.console.terminal import Terminal, on_a_terminal
+
+        def write(text: str) -> None:
+            print(printable(text, keep="\n"), flush=True)
+
+        if on_a_terminal():
+            controls = Controls(write, self._set_ladder, lambda: self._ladder == "all", self.stop)
+            commands = Commands(self.operator, controls)
+            terminal = Terminal(self.reactor, commands, name, self.stop)
+            self.reactor.callLater(0, terminal.start)
+            self.before_stop.append(terminal.close)
+
+    def _set_ladder(self, extent: str) -> None:
+        while self._listening:
+            self._listening.pop()()
+        self._ladder = extent
+        show = self._show if extent == "all" else self._show_trouble
+        self._listening = [self.bench.subscribe(kind, show) for kind in _SHOWN[extent]]
 
     def _show(self, event: Event) -> None:
-        if not self._muted and (line := rung(event)):
+        if line := rung(event):
             text = click.style(line, fg=_COLOURS[line.tone]) if self._coloured else str(line)
             try:
                 print(text, flush=True)
             except OSError:  # the reader of the pipe has gone; the railway goes on
-                self._muted = True
+                self._set_ladder("off")
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     def _show_trouble(self, event: Event) -> None:

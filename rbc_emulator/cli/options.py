@@ -75,6 +75,9 @@ line_option = click.option(
     "--line", default="demo", show_default=True, help="A line file, or a bundled line."
 )
 pcap_option = click.option("--pcap", metavar="FILE", help="Record the radio traffic.")
+console_option = click.option(
+    "--console/--no-console", default=True, help="On a terminal, take orders at a prompt."
+)
 quiet_option = click.option("--quiet", is_flag=True, help="Show trouble only, and no ladder.")
 
 

@@ -12,7 +12,6 @@ from etcs_stack.files import decode_text, parse_yaml
 from etcs_stack.language import SystemVersion, parse_bytes, tree
 from rbc_emulator.bench.bench import Outcome
 from rbc_emulator.bench.operator import Operator
-from rbc_emulator.bench.overview import Overview
 from rbc_emulator.web.guard import HttpError
 from rbc_emulator.web.history import CaptureSpool, EventLog
 from rbc_emulator.web.views import line_json
@@ -63,9 +62,9 @@ def _download(media_type: str, name: str) -> dict[str, str]:
 
 
 class Api:
-    def __init__(self, operator: Operator, overview: Overview) -> None:
+    def __init__(self, operator: Operator) -> None:
         self._operator = operator
-        self._overview = overview
+        self._overview = operator.overview
         self._bench = operator.bench
         self._run = secrets.token_hex(8)
         self._description: object = None
@@ -160,6 +159,14 @@ class Api:
         headers = _download("application/vnd.tcpdump.pcap", "capture.pcap")
         complete = json.dumps(self.capture.complete)
         return Answer(self.capture, headers=headers | {"capture-complete": complete})
+
+    @_route("GET", "/api/scenario.yaml", "application/yaml")
+    def scenario(self, call: Call) -> object:
+        """All that was ordered so far, as a scenario."""
+        from rbc_emulator.console.saving import scenario_text
+
+        text = scenario_text(self._operator, None)
+        return Answer(text.encode(), headers=_download("application/yaml", "scenario.yaml"))
 
     @_route("GET", "/api/openapi.json")
     def openapi(self, call: Call) -> object:

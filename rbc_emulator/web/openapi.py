@@ -82,6 +82,7 @@ def _order_schemas(of_bench: Mapping[str, type[Order]]) -> Json:
     either = [{"type": "string", "enum": list(DRIVER_WORDS)}, _one_of(actions)]
     orders["driver"] = {"description": CAB_ORDERS["driver"], "oneOf": either}
     orders["tiu"] = {"description": CAB_ORDERS["tiu"], **_one_of(signals)}
+    del orders["tiu"]["maxProperties"]
     outcomes = {outcome for model in models.values() for outcome in model.outcomes} | {"refused"}
     outcome = _object({"outcome": {"enum": sorted(outcomes)}, "text": {"type": "string"}})
     return schemas | {"Order": _one_of(orders), "Outcome": outcome}

@@ -20,7 +20,6 @@ from twisted.web.websocket import WebSocketResource
 from etcs_stack.errors import InputError, suggestion
 from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from rbc_emulator.bench.operator import Operator
-from rbc_emulator.bench.overview import Overview
 from rbc_emulator.web.api import ROUTES, Answer, Api, Call, Route
 from rbc_emulator.web.guard import Guard, HttpError
 from rbc_emulator.web.history import CaptureSpool
@@ -213,7 +212,6 @@ class ControlPort:
         self,
         reactor: Any,
         operator: Operator,
-        overview: Overview,
         endpoint: Endpoint,
         token: str | None = None,
     ) -> None:
@@ -223,8 +221,8 @@ class ControlPort:
         except (OSError, UnicodeError):
             raise InputError(f"{failed}: the host name is unknown") from None
         guard = Guard.for_address(endpoint[0], address, token)
-        self._api = Api(operator, overview)
-        root = _Root(guard, self._api, Stream(reactor, operator, overview, self._api.log))
+        self._api = Api(operator)
+        root = _Root(guard, self._api, Stream(reactor, operator, self._api.log))
         site = Site(root, _LimitedRequest, timeout=IDLE_TIMEOUT, parsePOSTFormSubmission=False)  # type: ignore[no-untyped-call]
         site.log = lambda request: None  # type: ignore[method-assign]  # a path may hold the token
         self._connections = _Connections(site)  # type: ignore[no-untyped-call]

@@ -10,7 +10,6 @@ from twisted.web.websocket import WebSocketTransport
 
 from rbc_emulator.bench.events import Event, OrderEvent
 from rbc_emulator.bench.operator import Operator
-from rbc_emulator.bench.overview import Overview
 from rbc_emulator.web.history import EventLog
 
 MAX_READERS: Final = 20
@@ -27,9 +26,9 @@ _MAX_HEARD: Final = 1 << 20  # bytes; a reader has nothing to say but pings
 class Stream:
     """Makes the protocol of each reader, and sends frames while there is one."""
 
-    def __init__(self, reactor: Any, operator: Operator, overview: Overview, log: EventLog) -> None:
+    def __init__(self, reactor: Any, operator: Operator, log: EventLog) -> None:
         self.readers: list[Reader] = []
-        self.operator, self.overview, self.log = operator, overview, log
+        self.operator, self.overview, self.log = operator, operator.overview, log
         self.bench = operator.bench
         self._reactor = reactor
         self._named: set[int] = set()  # by an event, since the last frame

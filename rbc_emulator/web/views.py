@@ -75,6 +75,8 @@ def event_json(event: Event) -> Json | None:
             row |= {"unit": unit_name(event.unit), "side": event.side, "state": event.state}
         case DecisionEvent():
             row |= {"side": event.side, "decision": event.kind}
+            if event.data.get("severity") == "error":
+                row["tone"] = "error"
         case OrderEvent():
             row["outcome"] = event.outcome
     return row

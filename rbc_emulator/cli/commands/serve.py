@@ -47,6 +47,7 @@ def _placed(text: str) -> _Placed:
 @options.time_scale_option(1)
 @options.pcap_option
 @live_check_options
+@options.console_option
 @options.quiet_option
 def command(**given: Any) -> None:
     """Run the RBCs of a line, for any on-board to call."""
@@ -55,6 +56,7 @@ def command(**given: Any) -> None:
     from onboard_stub.profile import load_train
     from rbc_emulator.bench.addresses import first_endpoint
     from rbc_emulator.bench.fleet import Fleet, Plan
+    from rbc_emulator.bench.journal import Sources
     from rbc_emulator.cli.live import LiveRun, say
     from rbc_emulator.line import load_line
 
@@ -62,20 +64,24 @@ def command(**given: Any) -> None:
     if not line.rbcs and not line.rius:
         raise InputError(f"{given['line']} has no RBC and no radio infill unit to serve")
     plans: dict[int, Plan] = {}
+    names: dict[int, str] = {}
     for name, start, facing in given["trains"]:
         profile = load_train(bundled.resolve("train", name))
         while profile.nid_engine in plans:
             profile = replace(profile, nid_engine=(profile.nid_engine + 1) % 2**24)
         plans[profile.nid_engine] = Plan(profile, start, facing=facing)
+        names[profile.nid_engine] = name
     keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
 
     with LiveRun(line, keys, given["time_scale"]) as live:
+        live.sources = Sources(given["line"], names)
         fleets = [Fleet(live.bench, plan) for plan in plans.values()]
         live.bench.serve(given["listen"] or first_endpoint(line))
         live.record_pcap(given["pcap"])
         live.check(live_settings(given["check"], given["ignore"]))
         live.open_control(given["control"], given["token"])
         live.show_ladder(given["quiet"])
+        live.open_console("rbc", given["console"])
 
         async def serve() -> None:
             for unit, endpoint in live.bench.endpoints.items():

@@ -1,21 +1,31 @@
 """rbc-emulator train"""
 
 import json
+import sys
+import time
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from etcs_stack.errors import printable
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
-from rbc_emulator.cli.status import INCONCLUSIVE, Failure
+from rbc_emulator.cli.status import BAD_INPUT, FAILED, INCONCLUSIVE, Failure
 
 _TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
+# A scenario has its own trains, and a bench of its own that only it gives orders to.
+_WITH_SCENARIOS = frozenset(
+    {"scenarios", "connect", "line", "kmac", "keys", "no_mac", "time_scale", "pcap", "jru"}
+    | {"check", "ignore", "console", "quiet"}
+)
 
 
 @click.command("train")
+@click.argument("scenarios", nargs=-1, metavar="[SCENARIO]...")
 @click.option("--connect", type=options.ENDPOINT, help="The line's first RBC.")
 @click.option("--dns", is_flag=True, help="Find every RBC by its name of Subset-037 instead.")
 @options.line_option
@@ -43,15 +53,18 @@ _TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
 @options.pcap_option
 @live_check_options
 @click.option("--jru", metavar="FILE", help="Write the juridical recording.")
+@options.console_option
 @options.quiet_option
 def command(**given: Any) -> None:
     """Run the reference train, or a fleet, against an RBC.
 
-    It does its Start of Mission and drives as far as it may, until the line ends.
+    It does its Start of Mission and drives as far as it may, until the line ends. Given
+    scenarios, it plays those instead.
     """
     from onboard_stub.profile import load_train
     from rbc_emulator.bench.clock import ReactorClock
     from rbc_emulator.bench.fleet import Fleet, Plan, Unreachable
+    from rbc_emulator.bench.journal import Sources
     from rbc_emulator.bench.statistics import Statistics
     from rbc_emulator.cli.live import LiveRun, say
     from rbc_emulator.line import load_line
@@ -60,6 +73,8 @@ def command(**given: Any) -> None:
         raise click.UsageError("give either --connect HOST:PORT or --dns")
     if (given["interval"] or 0) < 0 or (given["duration"] or 0) < 0:
         raise click.UsageError("--interval and --duration cannot be negative")
+    if given["scenarios"]:
+        return _play(given)
     line = load_line(bundled.resolve("line", given["line"]))
     profile = load_train(bundled.resolve("train", given["train"]))
     if given["engine"] is not None:
@@ -71,7 +86,7 @@ def command(**given: Any) -> None:
     keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
 
     with LiveRun(line, keys, given["time_scale"]) as live:
-        bench = live.bench
+        bench, live.sources = live.bench, Sources(given["line"], {}, given["train"])
         bench.call(given["connect"])
         fleet, statistics = Fleet(bench, plan), Statistics(bench, given["time_scale"])
         live.record_pcap(given["pcap"])
@@ -79,6 +94,7 @@ def command(**given: Any) -> None:
         live.record_jru(given["jru"])
         live.open_control(given["control"], given["token"])
         live.show_ladder(given["quiet"] or given["as_json"])
+        live.open_console("train", given["console"] and not given["as_json"])
 
         async def drive() -> None:
             if given["duration"] is not None:
@@ -106,3 +122,48 @@ def command(**given: Any) -> None:
         click.echo("\n".join(statistics.as_lines()))
     if unreachable:
         raise Failure(unreachable, INCONCLUSIVE)
+
+
+def _play(given: dict[str, Any]) -> None:
+    """As `run --rbc` does, with the ladder and the recordings of `train`."""
+    from rbc_emulator.bench.bench import Bench
+    from rbc_emulator.bench.events import Event
+    from rbc_emulator.cli.live import LiveRun
+    from rbc_emulator.line import load_line
+    from rbc_emulator.scenario import adapter, cases, suite
+    from rbc_emulator.scenario.progress import Progress
+    from rbc_emulator.scenario.results import Verdict
+    from rbc_emulator.scenario.stage import Settings
+
+    context, began = click.get_current_context(), time.perf_counter()
+    typed = {n for n in given if context.get_parameter_source(n) is ParameterSource.COMMANDLINE}
+    for option in context.command.params:
+        if option.name in typed - _WITH_SCENARIOS:
+            raise click.UsageError(f"{option.opts[0]} does not go with scenarios")
+    line = bundled.resolve("line", given["line"]).absolute()
+    found = cases.find_cases(given["scenarios"], line if "line" in typed else None)
+    cases.check_all(found)
+    keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
+    progress = Progress(len(found), [], Path("run-output"), 0)
+
+    with LiveRun(load_line(line), keys, given["time_scale"]) as live:
+        live.record_pcap(given["pcap"])
+        live.check(live_settings(given["check"], given["ignore"]))
+        live.record_jru(given["jru"])
+        live.show_ladder(given["quiet"])
+
+        def watch(bench: Bench) -> None:
+            bench.taps.extend(live.bench.taps)
+            bench.subscribe(Event, live.bench.publish)
+
+        settings = Settings(
+            keys=keys,
+            rbc=given["connect"],
+            time_scale=given["time_scale"],
+            adapters=(adapter.Operator(),) if given["console"] and sys.stdin.isatty() else (),
+            watch=watch,
+        )
+        live.run(suite.run_live(live.reactor, found, settings, progress))
+    click.echo(progress.summary(time.perf_counter() - began))
+    worst = {Verdict.ERROR: BAD_INPUT, Verdict.FAILED: FAILED, Verdict.INCONCLUSIVE: INCONCLUSIVE}
+    sys.exit(worst.get(progress.worst, 0))

@@ -38,7 +38,7 @@ function box(view, from, to, top, height, name, words = "") {
     { class: name },
     words && svg("title", {}, `${words}: ${metres(from)} to ${metres(to)}`),
     svg("rect", { x: left, y: top, width: Math.max(right - left, 1), height, rx: 2 }),
-    fits ? text(words, (left + right) / 2, top + Math.min(height, 16) / 2 + 4) : null,
+    fits ? text(words, (left + right) / 2, top + height - 4) : null,
   );
 }
 
@@ -54,7 +54,7 @@ export function gutter(line, view, right) {
   return [
     name("Area", BANDS + 12),
     name("Track", TRACK + 4),
-    name("km/h", SPEEDS + 8),
+    name("km/h", (SPEEDS + bottom) / 2 + 4),
     name("Gradient", view.height - 8),
     ticks(0, top - 15, (bottom - SPEEDS) / 18).map((speed) =>
       text(speed, right - 6, y(speed) + 3, { class: "axis", "text-anchor": "end" }),
@@ -65,7 +65,7 @@ export function gutter(line, view, right) {
 export function ruler(view) {
   return ticks(view.from, view.to, view.width / 100).map((at) => [
     path("grid", `M${view.x(at)} 18V${view.height - GRADIENTS}`),
-    view.x(at) > 12 && view.x(at) < view.width - 16 && text(kilometres(at), view.x(at), 13, { class: "axis" }),
+    view.x(at) > 12 && view.x(at) < view.width - 22 && text(kilometres(at), view.x(at), 13, { class: "axis" }),
   ]);
 }
 
@@ -84,46 +84,58 @@ export function areas(line, view) {
   });
 }
 
+/** The usual number of pixels from one of these things to the next. */
+function pitch(items, view) {
+  const gaps = items.slice(1).map((item, index) => view.x(item.at_m) - view.x(items[index].at_m));
+  return gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? Infinity;
+}
+
 export function track(line, view) {
-  const [mark, label] = [spacer(), spacer()];
   return [
     stretches(line.areas, view).map((it) => box(view, it.from_m, it.to_m, BANDS + 18, 14, "condition", it.name)),
     box(view, 0, line.length_m, TRACK - 1.5, 3, "rail"),
     [0, line.length_m].map((end) => path("buffer", `M${view.x(end)} ${TRACK - 7}v14`)),
-    points(line.balise_groups, view).map((group) => {
-      const left = view.x(group.at_m);
-      if (!mark(left, 7)) return null;
-      return svg(
-        "g",
-        { class: group.linked ? "balise" : "balise unlinked" },
-        svg("title", {}, `Balise group ${line.nid_c}/${group.nid_bg} at ${metres(group.at_m)}`),
-        path(null, `M${left} ${TRACK + 9}l4.5 7h-9z`),
-        label(left, String(group.nid_bg).length * LETTER + 10) && text(group.nid_bg, left, TRACK + 27),
-      );
-    }),
+    baliseGroups(line, view),
   ];
+}
+
+function baliseGroups(line, view) {
+  const groups = points(line.balise_groups, view);
+  const [mark, label, roomy] = [spacer(), spacer(), pitch(groups, view) > 24];
+  const size = roomy ? 4.5 : 2.5;
+  return groups.map((group) => {
+    const left = view.x(group.at_m);
+    if (!mark(left, 7)) return null;
+    return svg(
+      "g",
+      { class: group.linked ? "balise" : "balise unlinked" },
+      svg("title", {}, `Balise group ${line.nid_c}/${group.nid_bg} at ${metres(group.at_m)}`),
+      path(null, `M${left} ${TRACK + 9}l${size} ${size * 1.5}h${-2 * size}z`),
+      roomy && label(left, String(group.nid_bg).length * LETTER + 10) && text(group.nid_bg, left, TRACK + 27),
+    );
+  });
 }
 
 /** Each stands on the driver's right. Where they crowd, those at stop are still all drawn. */
 export function signals(line, view, aspects) {
   return [1, -1].map((direction) => {
-    const [mark, label] = [spacer(), spacer()];
     const own = points(line.signals, view).filter((signal) => signal.direction === direction);
-    return own.map((signal) => {
+    const [mark, roomy] = [spacer(), pitch(own, view) > 40];
+    const y = direction > 0 ? TRACK + 38 : TRACK - 19;
+    return own.map((signal, index) => {
       const [left, aspect] = [view.x(signal.at_m), aspects[signal.id] ?? "unknown"];
-      if (!mark(left, 18) && aspect !== "stop") return null;
-      const y = direction > 0 ? TRACK + 38 : TRACK - 19;
-      const named = label(left, signal.id.length * LETTER + 30);
-      const anchor = direction > 0 ? "start" : "end";
+      if (!mark(left, 9) && aspect !== "stop") return null;
+      const next = own[index + direction];
+      const named = roomy && (!next || Math.abs(view.x(next.at_m) - left) > signal.id.length * LETTER + 30);
+      const [lamp, radius] = roomy ? [left + direction * 11, 5] : [left, aspect === "stop" ? 4 : 3];
+      const size = { width: 2 * radius, height: 2 * radius, rx: aspect === "stop" ? 1 : radius };
       return svg(
         "g",
         { class: `signal ${aspect}`, "data-signal": signal.id },
         svg("title", {}, `Signal ${signal.id} at ${metres(signal.at_m)}: ${aspect}`),
-        path("post", `M${left} ${y - 5}v10m0 -5h${direction * 6}`),
-        aspect === "stop"
-          ? svg("rect", { class: "lamp", x: left + direction * 11 - 5, y: y - 5, width: 10, height: 10, rx: 2 })
-          : svg("circle", { class: "lamp", cx: left + direction * 11, cy: y, r: 5 }),
-        named && text(signal.id, left + direction * 20, y + 4, { "text-anchor": anchor }),
+        roomy && path("post", `M${left} ${y - 5}v10m0 -5h${direction * 6}`),
+        svg("rect", { class: "lamp", x: lamp - radius, y: y - radius, ...size }),
+        named && text(signal.id, left + direction * 20, y + 4, { "text-anchor": direction > 0 ? "start" : "end" }),
       );
     });
   });
@@ -162,30 +174,41 @@ export function trains(all, view, selected) {
     })
     .sort((a, b) => a.position_m - b.position_m);
   const chosen = inSight.find((train) => train.nid_engine === selected);
-  const room = spacer();
   const others = inSight.filter((train) => train !== chosen);
-  const clearOfChosen = (train) => !chosen || Math.abs(view.x(train.position_m) - view.x(chosen.position_m)) > 150;
+  const room = spacer();
+  const taken = chosen ? [chosen.position_m, chosen.eoa_m ?? chosen.position_m].map(view.x) : [];
+  const labelled = ({ position_m: at }) => taken.every((left) => Math.abs(view.x(at) - left) > 170) && room(view.x(at), 100);
   return [
-    inSight.map((train) => authority(train, view, train === chosen)),
-    others.map((train) => body(train, view, false, clearOfChosen(train) && room(view.x(train.position_m), 100))),
+    authorities(others, view),
+    chosen && svg("g", { class: "chosen" }, authorities([chosen], view), eoaLabel(chosen, view)),
+    others.map((train) => body(train, view, false, labelled(train))),
     chosen && body(chosen, view, true, true),
   ];
 }
 
 const rearOf = (train) => train.position_m - (train.length_m ?? 0) * train.direction;
 
-function authority(train, view, chosen) {
+function authorities(trains, view) {
+  const x = (at) => clamp(view.x(at), -9, view.width + 9).toFixed(1);
+  const given = trains.filter((train) => train.eoa_m != null);
+  return [
+    path("ma", given.map((train) => `M${x(train.position_m)} ${TRACK}H${x(train.eoa_m)}`).join("")),
+    path("eoa", given.map((train) => `M${x(train.eoa_m)} ${TRACK - 6}v12`).join("")),
+  ];
+}
+
+function eoaLabel(train, view) {
   if (train.eoa_m == null) return null;
   const end = view.x(train.eoa_m);
-  const anchor = end > view.width - 80 ? "end" : "start";
-  const words = `EOA ${metres(train.eoa_m)}`;
-  return svg(
-    "g",
-    { class: chosen ? "authority chosen" : "authority" },
-    box(view, train.position_m, train.eoa_m, TRACK - 4, 8, "ma"),
-    path("eoa", chosen ? `M${end} ${TRACK + 7}V${TRACK - 40}` : `M${end} ${TRACK + 6}v-12`),
-    chosen && text(words, end + (anchor === "end" ? -5 : 5), TRACK - 31, { "text-anchor": anchor }),
-  );
+  const left = clamp(end, 0, view.width);
+  const before = left > view.width - 100 || (train.direction < 0 && left > 100);
+  const words = `${end < 0 ? "← " : ""}EOA ${metres(train.eoa_m)}${end > view.width ? " →" : ""}`;
+  // At an end of the line it turns back, and then steps over the train's own label.
+  const raised = before === train.direction > 0 && Math.abs(view.x(train.position_m) - left) < 110 ? 17 : 0;
+  return [
+    path("eoa", `M${end} ${TRACK}V${TRACK - 40 - raised}`),
+    text(words, left + (before ? -5 : 5), TRACK - 31 - raised, { class: "eoa-label", "text-anchor": before ? "end" : "start" }),
+  ];
 }
 
 function body(train, view, chosen, labelled) {

@@ -17,7 +17,7 @@ const element = (id) => document.getElementById(id);
 
 const trains = new Map();
 let [selected, signals, connected, shownRow, time] = [null, {}, false, null, 0];
-let schematic, orders;
+let schematic, orders, ownTrackside;
 
 const ladder = new Ladder(element("ladder"), { live: true, limit: KEPT_ROWS, onSelect: showMessage });
 const panel = new TrainPanel(element("train"), {
@@ -104,14 +104,18 @@ async function onOpen(status, isNew) {
     if (schematic) ladder.add([{ time: 0, tone: "order", text: "The emulator has started anew." }]);
     document.title = `${line.name} · rbc-emulator`;
     element("line-name").textContent = line.name;
-    element("line-facts").textContent = `${kilometres(line.length_m)} · system version ${line.system_version}`;
+    const drawable = line.balise_groups.length > 0; // a proxy may know no line
+    const facts = `${kilometres(line.length_m)} · system version ${line.system_version}`;
+    element("line-facts").textContent = drawable ? facts : "";
+    document.body.classList.toggle("no-line", !drawable);
+    ownTrackside = status.trackside;
     document.querySelector("main").hidden = false;
     schematic = new Schematic(element("schematic"), line, {
       onTrain: select,
       onPan: () => follow(false),
       onPick: (position) => orders.pick(position) && showTab("orders"),
       onSignal(id) {
-        if (!status.trackside) return;
+        if (!ownTrackside) return;
         orders.open("signal", { id, aspect: signals[id] === "stop" ? "clear" : "stop" });
         showTab("orders");
       },
@@ -129,7 +133,7 @@ function onFrame(frame) {
   if (frame.events) ladder.add(frame.events);
   for (const train of frame.trains ?? []) trains.set(train.nid_engine, train);
   for (const engine of frame.gone ?? []) trains.delete(engine);
-  if (frame.signals) schematic.update({ signals: (signals = frame.signals) });
+  if (frame.signals && ownTrackside) schematic.update({ signals: (signals = frame.signals) });
   if (frame.tsrs) schematic.update({ tsrs: frame.tsrs });
   if (frame.faults) orders.showFaults(frame.faults);
   if (frame.orders) orders.offer(frame.orders);

@@ -19,8 +19,7 @@ export class Schematic {
     Object.assign(this, { line, handlers });
     [this.names, this.fixed, this.moving] = [svg("g"), svg("g"), svg("g")];
     this.cursor = svg("g", { class: "cursor" });
-    this.plot = svg("svg", { x: GUTTER }, this.fixed, this.moving, this.cursor);
-    this.picture = svg("svg", { "aria-hidden": "true" }, this.names, this.plot);
+    this.plots = [[this.fixed], [this.moving, this.cursor]].map((layers) => svg("svg", { x: GUTTER }, layers));
     this.frame = html(
       "div",
       {
@@ -35,7 +34,9 @@ export class Schematic {
         onpointerup: (event) => this.#release(event),
         onpointerleave: () => replace(this.cursor),
       },
-      this.picture,
+      // Two pictures, so that the trains are painted without the line under them.
+      svg("svg", { "aria-hidden": "true" }, this.names, this.plots[0]),
+      svg("svg", { "aria-hidden": "true", class: "moving" }, this.plots[1]),
     );
     replace(container, this.frame);
     new ResizeObserver(() => this.show(this.from, this.to)).observe(this.frame);
@@ -54,7 +55,7 @@ export class Schematic {
   }
 
   show(from, to) {
-    const margin = this.line.length_m * 0.015;
+    const margin = this.line.length_m * 0.02;
     const span = clamp(to - from, Math.min(SHORTEST, this.line.length_m), this.line.length_m + 2 * margin);
     this.from = clamp(from, -margin, this.line.length_m + margin - span);
     this.to = this.from + span;
@@ -163,7 +164,7 @@ export class Schematic {
     if (!view.height) return;
     if (this.#stale) {
       this.#stale = false;
-      this.plot.setAttribute("width", view.width);
+      for (const plot of this.plots) plot.setAttribute("width", view.width);
       replace(this.names, lanes.gutter(line, view, GUTTER));
       replace(
         this.fixed,

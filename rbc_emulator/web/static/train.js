@@ -79,8 +79,7 @@ export class TrainPanel {
     if (this.curves.hidden) return;
     const ahead = (position) => (position - train.position_m) * train.direction;
     const reach = train.eoa_m == null ? 3000 : Math.min(Math.max(ahead(train.eoa_m) * 1.1, 200), 8000);
-    const series = CURVES.filter(([key]) => curves[key]).map(([key, name, colour]) => ({
-      name,
+    const series = CURVES.filter(([key]) => curves[key]).map(([key, , colour]) => ({
       colour,
       points: curves[key].map(([position, speed]) => [ahead(position), speed]),
     }));

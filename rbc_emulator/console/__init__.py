@@ -1,0 +1,1 @@
+"""The console beside the ladder of a live run."""
