@@ -241,6 +241,9 @@ def in_layout(file: LineFile, line: Line) -> Iterator[Fault]:
     for index, signal in enumerate(file.signals):
         if line.in_level_1(signal):
             yield from needs_group(("signals", index), f"level 1 signal {signal.id!r}", signal.at)
+        in_level_3 = line.levels.at(signal.at, -signal.direction).level == Level.L3
+        if in_level_3 and signal.overlap_time != float("inf"):
+            yield ("signals", index), "signals: level 3 uses no overlap_time (3.8.3.5)"
         for nid_bg in signal.infill_groups:
             yield from in_rear(("signals", index), signal.id, group_place(nid_bg))
     for index, loop in enumerate(file.loops):

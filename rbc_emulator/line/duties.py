@@ -45,6 +45,13 @@ def groups_in_rear(line: Line, border: float, direction: int) -> Iterator[e.Bali
     return _groups_of_stretch(line, border, -direction)
 
 
+def calling_group(
+    line: Line, border: float, entered: e.LevelStretch, direction: int
+) -> e.BaliseGroup | None:
+    """The first group that orders a session for the radio area beyond the border."""
+    return _first_beyond(groups_in_rear(line, border, direction), border, entered.connect)
+
+
 def _groups_of_stretch(line: Line, border: float, towards: int) -> Iterator[e.BaliseGroup]:
     stretch = line.levels.at(border, towards)
     at_borders = [
@@ -122,7 +129,7 @@ class _Planner:
             self._of(group).fixed.append(order)
         if entered.by_radio and not line.levels.at(border, -direction).by_radio:
             rbc = line.rbcs.at(border, direction)
-            caller = _first_beyond(groups_in_rear(line, border, direction), border, entered.connect)
+            caller = calling_group(line, border, entered, direction)
             # The announcement repeats the order, for a train that started beyond the first one.
             for group in filter(None, (caller, announcer)):
                 if not self._of(group).has(42, group.q_dir(direction)):

@@ -7,7 +7,7 @@ from etcs_stack.language.model import Message, Packet
 from etcs_stack.modes import Level, Mode
 from rbc_emulator.line.scaling import Scale
 from rbc_emulator.rbc.context import Context, metres
-from rbc_emulator.rbc.ma_message import MaWriter, line_parameters, read_authority
+from rbc_emulator.rbc.ma_message import Fitted, MaWriter, line_parameters, read_authority
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
 from rbc_emulator.rbc.routing import (
@@ -136,6 +136,8 @@ class Authorities:
     ) -> None:
         """Post message 3 or 33. `briefs` says that it carries whatever `parameters` gave."""
         train = session.train
+        # Before the border, later MAs may push this one out of the transition buffer (4.8.5.3).
+        briefs &= train.level in RADIO_LEVELS
         briefing = self._switchboard.is_plain(session, "parameters") and briefs
 
         def acknowledged(reply: Message) -> None:
@@ -218,23 +220,36 @@ class Authorities:
         obstacle = route.obstacle
         self._traffic.wait(train, obstacle and obstacle.waits_for)
         if ends := self._useful(train, route, asked):
-            writer = MaWriter(self._context, self._radio, session)
-            # An end short of a signal is a last resort, for a train that is about to need it.
-            easy = train.authority and not asked and position.ahead(train.authority.eoa) > FAR_SHORT
-            fitted = writer.longest(route.ends if easy else ends, self.parameters(session))
-            if fitted is None or fitted[0] != ends[-1]:
+            fitted = self._fit(train, position, route, asked)
+            if fitted is None or fitted.end != ends[-1]:
                 obstacle = Obstacle("one message cannot describe more of the track", "8.4.4.2")
-            if fitted and self._useful(train, Route([fitted[0]]), asked):
-                self.send(session, fitted[1])
-                text = f"MA given to {metres(fitted[0].eoa)}"
+            if fitted:
+                self.send(session, fitted.message)
+                text = f"MA given to {metres(fitted.end.eoa)}"
                 text += f": {obstacle.text}" if obstacle else ""
-                self._context.decide(train, "ma", text, "3.8.1", eoa=fitted[0].eoa)
+                self._context.decide(train, "ma", text, "3.8.1", eoa=fitted.end.eoa)
+                if fitted.excess:
+                    text = f"no smaller MA would take the train on, and it has {fitted.excess}"
+                    self._context.decide(train, "oversize", text, "Subset-040 4.3.2.1")
                 train.withheld = obstacle and (obstacle.waits_for or obstacle.text)
             elif obstacle:
                 self._withhold(train, obstacle, asked)
         elif obstacle:
             self._withhold(train, obstacle, asked)
         train.recheck_at = self._next_look(train, position, route, obstacle)
+
+    def _fit(self, train: Train, position: Position, route: Route, asked: bool) -> Fitted | None:
+        """The longest MA that one message holds, if that is worth sending."""
+        writer = MaWriter(self._context, self._radio, train.session)
+        more = self.parameters(train.session)
+        # An end short of a signal is a last resort, for a train that is about to need it.
+        easy = train.authority and not asked and position.ahead(train.authority.eoa) > FAR_SHORT
+        ends = route.ends if easy else self._useful(train, route, asked)
+        for oversize in (False, True) if asked or train.authority is None else (False,):
+            fitted = writer.longest(ends, more, oversize=oversize)
+            if fitted and self._useful(train, Route([fitted.end]), asked):
+                return fitted
+        return None
 
     def _next_look(
         self, train: Train, position: Position, route: Route, obstacle: Obstacle | None

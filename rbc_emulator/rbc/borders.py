@@ -1,15 +1,22 @@
 """Entering and leaving: RBC/RBC handover (3.15.1) and level transitions (5.10.3)."""
 
+from typing import Final
+
 from etcs_stack.identity import Address, split_id
 from etcs_stack.language.model import Message, Packet
+from etcs_stack.modes import Mode
 from rbc_emulator.line import codes
+from rbc_emulator.line.duties import calling_group
 from rbc_emulator.rbc.authorities import MA_TOPIC, Authorities
 from rbc_emulator.rbc.context import Context
 from rbc_emulator.rbc.ma_message import origin_of, step_of
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
+from rbc_emulator.rbc.routing import level_border
 from rbc_emulator.rbc.state import RADIO_LEVELS, Border, Session
 from rbc_emulator.rbc.switchboard import Switchboard
+
+HANGING_UP: Final = 300.0  # m that a train may run while it terminates a session
 
 
 class Borders:
@@ -32,11 +39,13 @@ class Borders:
             self._take_over(session)
         if train.level in RADIO_LEVELS:
             session.was_in_level = True
-        elif session.was_in_level:
+        elif session.was_in_level and not self._returns(position):
             if self._has_left_level(session):
                 self.dismiss(session, f"the train has changed to {train.level}", "5.10.3.3.4")
         elif position and self._authorities.is_approaching(position):
             self._approach(session)
+        if session is train.session and session.handover and position:
+            self._cancel_if_off(session, position, *session.handover)
         if position and self._has_left_area(session, position):
             self.dismiss(session, "the train's rear end has passed the border", "3.15.1.2.7")
 
@@ -72,6 +81,33 @@ class Borders:
         if not session.approached and session is session.train.session:
             session.approached = session.train.wants_ma = True  # 5.10.3.2.3
             session.train.review()
+
+    def _returns(self, position: Position | None) -> bool:
+        """Whether the order to call for the next radio area comes too soon to hang up before it."""
+        border = position and level_border(self._context, position)
+        if position is None or not border or not border[1].by_radio:
+            return False
+        caller = calling_group(self._context.line, *border, position.direction)
+        return caller is not None and position.ahead(caller.at) < HANGING_UP
+
+    def _cancel_if_off(
+        self, session: Session, position: Position, border: Border, accepting: Address
+    ) -> None:
+        """The train deletes a transition order with the MA that reached the border (A.3.4)."""
+        train = session.train
+        if position.direction == border.direction and position.front_reached(border.at):
+            return
+        if train.authority is None:
+            off = train.mode in (Mode.TR, Mode.PT, Mode.SR)  # 4.10
+        else:
+            svl = train.authority.svl
+            off = train.reserved == svl and position.ahead(svl) < position.ahead(border.at)
+        if off and border.within_ma:
+            session.handover = None
+            text = f"the handover to {accepting} is cancelled: no MA reaches the border any more"
+            self._context.decide(train, "handover", text, "3.15.1.2.9", cancelled=True)
+            if other := train.sessions.get(accepting):
+                self.dismiss(other, "the handover is cancelled", "3.15.1.4.4")
 
     def _unit_at(self, place: float, direction: int) -> Address:
         return self._units[self._context.line.rbcs.at(place, direction).nid_rbc]
@@ -141,4 +177,6 @@ class Borders:
             if packet.nid == 41:
                 session.level_border = Border(at, origin.direction)
             elif (accepting := Address.rbc(packet["NID_C"], packet["NID_RBC"])) != session.unit:
-                session.handover = (Border(at, origin.direction), accepting)
+                authority = session.train.authority
+                within = bool(authority and position.ahead(at) <= position.ahead(authority.svl))
+                session.handover = (Border(at, origin.direction, within), accepting)

@@ -13,9 +13,14 @@ _SETTLING: Final = 2.0  # s of traffic before the train's rate is believed
 class TrainClock:
     """Counts in ticks that do not wrap; only `take` and `observe` know the wire's 32 bits."""
 
-    __slots__ = ("_first", "_latest", "_sent", "_tightest", "rate")
+    __slots__ = ("_first", "_latest", "_sent", "_tightest", "_unknown", "rate")
 
     def __init__(self, stamp: int, now: float) -> None:
+        self._start(stamp, now)
+
+    def _start(self, stamp: int, now: float) -> None:
+        # Message 155 may bear no time (3.16.3.3.4). Until one comes, ours bear none either.
+        self._unknown = stamp == UNKNOWN_TIME
         # Each is a stamp of the train and our time of its arrival. The tightest is the one that
         # was delayed least, and so proves the latest train time.
         self._first = self._latest = self._tightest = (stamp, now)
@@ -24,9 +29,12 @@ class TrainClock:
 
     def advance(self, stamp: int) -> int:
         """Ticks from the train's previous stamp to this one."""
-        return ticks_between(self._latest[0], stamp)
+        return 1 if self._unknown else ticks_between(self._latest[0], stamp)
 
     def observe(self, stamp: int, now: float) -> None:
+        if self._unknown:
+            self._start(stamp, now)
+            return
         ticks = self._latest[0] + self.advance(stamp)
         self._latest = (ticks, now)
         if ticks >= self._proven(now):
@@ -36,6 +44,8 @@ class TrainClock:
 
     def take(self, now: float) -> int | None:
         """A stamp above the last, or None while that would run ahead of the train."""
+        if self._unknown:
+            return UNKNOWN_TIME
         ticks = max(int(self._estimate(now)), self._sent + 1)
         if ticks % 2**32 == UNKNOWN_TIME:
             ticks += 1

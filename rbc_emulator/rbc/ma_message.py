@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from typing import Final
+from typing import Final, NamedTuple
 
 from etcs_stack.errors import InputError
 from etcs_stack.identity import Address
@@ -14,6 +14,7 @@ from rbc_emulator.line import Line, Origin, TrackPackets, Tsr, codes
 from rbc_emulator.line.scaling import Scale, increments, speed_code
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.context import Context, metres
+from rbc_emulator.rbc.dimensions import excess
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
 from rbc_emulator.rbc.routing import End, level_border
@@ -22,6 +23,12 @@ from rbc_emulator.rbc.state import Authority, Session, Train
 BEYOND_LOA: Final = 1000.0  # m of track described beyond an LOA (3.7.2.2.1)
 SHORTEST_CUT: Final = 20.0  # m
 _NO_TIMEOUT: Final = 1023
+
+
+class Fitted(NamedTuple):
+    end: End
+    message: Message
+    excess: str | None
 
 
 def tsr_key(tsr: Tsr) -> Hashable:
@@ -103,8 +110,13 @@ class MaWriter:
             self.origin, self._shift = shifted_origin(position, position.min_front)
         self._track = TrackPackets(context.line, self.origin, session.version)
 
-    def longest(self, ends: Sequence[End], more: Iterable[Packet]) -> tuple[End, Message] | None:
-        """The MA to the farthest end that one message can describe, or else to short of them."""
+    def longest(
+        self, ends: Sequence[End], more: Iterable[Packet], *, oversize: bool = False
+    ) -> Fitted | None:
+        """The MA to the farthest end that one message can describe, or else to short of them.
+
+        With `oversize` it may be as large as the language allows, beyond Subset-040.
+        """
         more = list(more)
         position = self._position
         reach = position.ahead(self._track.reach(ends[-1].svl))
@@ -117,8 +129,9 @@ class MaWriter:
             if position.ahead(end.svl) <= reach + 1e-6:
                 with suppress(InputError):
                     message = self.authority(end, more)
-                    self._radio.encode(self._session, message)
-                    return end, message
+                    too_much = excess(message, len(self._radio.encode(self._session, message)[0]))
+                    if oversize or not too_much:
+                        return Fitted(end, message, too_much)
         return None
 
     def authority(self, end: End, more: Iterable[Packet] = ()) -> Message:

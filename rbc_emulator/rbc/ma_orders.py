@@ -170,11 +170,13 @@ class MaOrders:
             raise InputError(f"no MA can be given: {why.text} ({why.clause})")
         route = find_route(self._context, train, position, self._context.settings.ma_length)
         room = line_parameters(self._context.line, train.session.version)
-        fitted = writer.longest(route.ends, room) if route.ends else None
+        fitted = None
+        if ends := route.ends:
+            fitted = writer.longest(ends, room) or writer.longest(ends, room, oversize=True)
         if fitted is None:
             cause = route.obstacle.text if route.obstacle else "no MA fits in one message"
             raise InputError(f"no MA can be given: {cause}")
-        return fitted[0]
+        return fitted.end
 
     def _send(
         self, ticket: Ticket, session: Session, message: Message, *, complete: bool = True

@@ -2,14 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
-from typing import Final
+from collections.abc import Iterable, Mapping
+from typing import Any, Final
 
 from pydantic import TypeAdapter, ValidationError
 
 from etcs_stack.errors import InputError
 from etcs_stack.identity import split_id
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.version import V1_1
 from etcs_stack.modes import LEVEL_CODE, Level
 from etcs_stack.schema import problems
 from rbc_emulator import line as elements
@@ -23,6 +24,7 @@ from rbc_emulator.rbc.state import Session
 
 _CONFIRMATIONS: Final = ("no", "yes", "service_brake", "emergency_brake")  # by Q_TEXTCONFIRM
 _ANY_MODE, _ANY_LEVEL = 15, 5  # 7.5.1.73, 7.5.1.66
+_NO_NEEDS: Final[Mapping[str, Any]] = {"gauges": (), "axle_load": None, "traction": None}
 
 
 def _or_never(value: float | None) -> float:
@@ -186,11 +188,15 @@ class OrderPackets:
     def route_suitability(
         self, order: orders.RouteSuitability
     ) -> tuple[list[Packet], tuple[elements.RouteSuitability, ...]]:
-        distance = self.distance_to(order.at)
-        if not (order.gauges or order.axle_load or order.traction):
+        """The packets, and all that the train then has by order (3.7.3.1 h to j, 3.7.3.2 d)."""
+        distance, before = self.distance_to(order.at), self._session.train.suitability
+        given = [name for name in _NO_NEEDS if getattr(order, name)]
+        if not given:
             scale = Scale.fitting([distance])
             fields = {"Q_TRACKINIT": 1, "D_TRACKINIT": scale.down(distance)}
-            return [self._packet(70, scale, fields)], ()
+            nids = (70, 207) if self._session.version == V1_1 else (70,)
+            nearer = tuple(each for each in before if self.origin.distance_to(each.at) < distance)
+            return [self._packet(nid, scale, fields) for nid in nids], nearer
         needs = elements.RouteSuitability(
             at=order.at,
             direction=elements.Direction(self.origin.direction),
@@ -202,7 +208,9 @@ class OrderPackets:
         packets = self.track.route_suitability(self._horizon([order.at]), [needs])
         if not packets:
             raise InputError(f"version {self._session.version} cannot say that (6.5.1.7.6)")
-        return packets, (needs,)
+        replaced = {name: _NO_NEEDS[name] for name in given}
+        others = (dataclasses.replace(each, **replaced) for each in before)
+        return packets, (*(o for o in others if o.gauges or o.axle_load or o.traction), needs)
 
     def _horizon(self, places: Iterable[float]) -> float:
         authority = self._session.train.authority

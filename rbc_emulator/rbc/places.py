@@ -26,7 +26,8 @@ _IN_REAR: Final = frozenset(
     {"D_ENDTIMERSTARTLOC", "D_STARTOL", "L_ACKLEVELTR", "L_ACKMAMODE", "L_STOPLX"}
 )
 
-PLACE: Final = re.compile(r"\s*at\s+(.+)", re.IGNORECASE | re.DOTALL)
+# Not a value in words, such as "at standstill".
+PLACE: Final = re.compile(r"\s*at\s+([^a-z\s].*)", re.IGNORECASE | re.DOTALL)
 
 
 class Places:
@@ -83,7 +84,7 @@ class Places:
     def _distance(self, name: str, place: float) -> float:
         origin = self._origin
         if origin is None or self._front is None:
-            raise InputError("a position needs a reference group that is known and on the line")
+            raise InputError("a position needs a train whose LRBG is known and on the line")
         # Rounding from the origin keeps the errors of a list from adding up.
         offset = round(origin.distance_to(place) / self._step) * self._step
         if name == "D_REF":

@@ -88,7 +88,7 @@ class Procedures:
             text = f"message {nid} ignored: no open message 9 bears its T_TRAIN"
             self._context.decide(train, "ignored", text, "8.6.5", message=nid)
         if report and session is train.session and not session.is_infill and nid != 150:
-            if train.stops:
+            if train.stops or train.owed:
                 self._restrictions.review(train)
             self._authorities.consider(train)
             self._traffic.settle(train)
@@ -164,12 +164,42 @@ class Procedures:
             return
         if report.nid == 1 and session.position and session.assigned != session.lrbg:
             session.assigned, position = session.lrbg, session.position
-            self._answer(session, "coordinates", partial(self.coordinates, session, position))
+            write = partial(self.coordinates, session, position)
+            self._answer(session, "coordinates", write, self._before_ma(train))
         self._borders.on_report(session)
-        if session is train.session and train.mode == Mode.PT and not train.trip_exit_recognised:
-            self._answer(session, "trip_exit", partial(self._radio.compose, session, 6))
+        if session is train.session and train.mode == Mode.PT:
+            self._recognise_trip_exit(session, message)
         if message.nid != 150:
             self._dismiss_if_idle(session, message)
+
+    def _recognise_trip_exit(self, session: Session, message: Message) -> None:
+        """A train that has missed message 6 repeats its report (5.11.4.1.1)."""
+        train = session.train
+
+        def heard(reply: Message) -> None:
+            if train.mode == Mode.PT:
+                train.trip_exit_heard = True
+                self._restrictions.review(train)
+
+        if train.trip_exit_recognised:
+            train.trip_exit_heard |= message.nid in (130, 132)  # 5.11.2.2 S140
+            if train.trip_exit_heard or message.nid != 136 or session.awaits_reply_to(6):
+                return
+            if not self._switchboard.is_plain(session, "trip_exit"):
+                return
+        self._answer(session, "trip_exit", partial(self._radio.compose, session, 6), heard)
+
+    def _before_ma(self, train: Train) -> OnReply:
+        """For message 8, 43 or 45: if it had to be repeated, any MA in between was rejected."""
+        serial, sent_at = train.ma_serial, self._context.now
+
+        def acknowledged(reply: Message) -> None:
+            late = self._context.now - sent_at >= self._context.settings.repeat_after
+            if late and train.ma_serial != serial:
+                train.review(resend=True)
+                self._authorities.consider(train)
+
+        return acknowledged
 
     def _dismiss_if_idle(self, session: Session, message: Message) -> None:
         """A train may call just to report a mode (3.5.3.4 c), and cannot hang up by itself."""
@@ -211,7 +241,7 @@ class Procedures:
         elif train.authority is None and level in RADIO_LEVELS and mode in MODES_WITH_MA:
             train.wants_ma = True
         if mode is not train.mode:
-            train.trip_exit_recognised = False
+            train.trip_exit_recognised = train.trip_exit_heard = False
             if mode not in _KEEP_STOPS:
                 train.stops = {n: stop for n, stop in train.stops.items() if not stop.acknowledged}
         # The MA must announce the next border, now that one has been passed.
@@ -250,7 +280,7 @@ class Procedures:
             self._context.decide(session.train, "start_of_mission", text, "5.4.3.2", message=nid)
             return self.verdict(session, nid)
 
-        self._answer(session, "position", write)
+        self._answer(session, "position", write, self._before_ma(session.train))
 
     def verdict(self, session: Session, nid: int) -> Message:
         """Message 40, 41 or 43."""
@@ -266,22 +296,13 @@ class Procedures:
         session.requests[129], session.data_pending = message["T_TRAIN"], True
         if train.located:
             self._traffic.move(train, train.located)
-        serial = train.ma_serial
 
         def write() -> Message:
             return self._radio.compose(
                 session, 8, (), ack=None, **{REFERENCE: session.requests[129]}
             )
 
-        def acknowledged(reply: Message) -> None:
-            # If message 8 had to be repeated, the train has rejected any MA in between.
-            late = self._context.now - sent_at >= self._context.settings.repeat_after
-            if late and train.ma_serial != serial:
-                train.review(resend=True)
-                self._authorities.consider(train)
-
-        sent_at = self._context.now
-        self._answer(session, "train_data", write, acknowledged)
+        self._answer(session, "train_data", write, self._before_ma(train))
 
     def _shunting_request(self, session: Session, message: Message) -> None:
         session.requests[130], session.shunting_pending = message["T_TRAIN"], True

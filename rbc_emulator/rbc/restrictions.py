@@ -18,9 +18,18 @@ from rbc_emulator.rbc.ma_message import (
     shifted_origin,
     step_of,
 )
+from rbc_emulator.rbc.occupancy import span
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.routing import End, find_route
-from rbc_emulator.rbc.state import MODES_WITH_MA, Exchange, OnReply, Session, Stop, Train
+from rbc_emulator.rbc.state import (
+    MODES_WITH_MA,
+    RADIO_LEVELS,
+    Exchange,
+    OnReply,
+    Session,
+    Stop,
+    Train,
+)
 from rbc_emulator.rbc.traffic import Traffic
 
 Done = Callable[[str, str], None]  # an outcome and its text
@@ -164,8 +173,7 @@ class Restrictions:
         def revoked(reply: Message | None = None) -> None:
             if stop and train.stops.get(nid_em) is stop:
                 # In Trip the train acknowledges the message and rejects its content (4.8.4).
-                tripped = train.mode == Mode.PT and not train.trip_exit_recognised
-                stop.revoke_after_trip = tripped or train.mode == Mode.TR
+                stop.revoke_after_trip = train.tripped
                 if not stop.revoke_after_trip:
                     del train.stops[nid_em]
                     train.review(resend=True)
@@ -180,9 +188,9 @@ class Restrictions:
             revoked()
 
     def review(self, train: Train) -> None:
-        """Revoke the stops that have done their work."""
+        """Revoke the stops that have done their work, and ask again for track not given back."""
         for nid_em, stop in list(train.stops.items()):
-            recovered = train.mode == Mode.PT and train.trip_exit_recognised
+            recovered = train.mode == Mode.PT and not train.tripped
             if isinstance(stop.cause, Signal):
                 due = self._context.signals.is_clear(stop.cause)
             else:
@@ -190,6 +198,30 @@ class Restrictions:
             if (due or stop.revoke_after_trip) and (recovered or train.mode in MODES_WITH_MA):
                 stop.revoke_after_trip = False
                 self.revoke(train.session, nid_em)
+        for cause, (end, emergency) in list(train.owed.items()):
+            if not self._is_owed(train, cause, end):
+                del train.owed[cause]
+            elif self._can_be_asked(train):
+                self._take_back(train, end, cause, emergency, _unheard)
+
+    def _is_owed(self, train: Train, cause: Signal | int, end: End) -> bool:
+        position, authority = train.position, train.authority
+        if position is None or authority is None:
+            return False
+        if not 0 < position.ahead(end.eoa) < position.ahead(authority.eoa) - 1:
+            return False
+        if isinstance(cause, Signal):
+            return not self._context.signals.is_clear(cause)
+        return cause in self._context.occupancy.within(span(position.front, authority.svl))
+
+    def _can_be_asked(self, train: Train) -> bool:
+        """4.8.3 exceptions [3] and [5]."""
+        session = train.session
+        if train.mode not in MODES_WITH_MA or session.data_pending or session.ending:
+            return False
+        if session.awaits_reply_to(9, 15) or any(s.acknowledged for s in train.stops.values()):
+            return False
+        return self._radio.may_repeat(session)
 
     def signal_changed(
         self, signal: Signal, emergency: bool = False, done: Done = _unheard
@@ -220,7 +252,7 @@ class Restrictions:
     def _protect(self, train: Train, intruder: int, edge: float) -> None:
         position, session = train.position, train.session
         assert position is not None
-        if any(each.message.nid in (9, 15) for each in session.exchanges) or train.stops:
+        if session.awaits_reply_to(9, 15) or train.stops:
             return
         text = f"train {intruder} has turned up at {metres(edge)}, within this train's MA"
         self._context.decide(train, "conflict", text, other=intruder)
@@ -241,6 +273,8 @@ class Restrictions:
         def answered(outcome: str, text: str) -> None:
             nonlocal emergency
             context.agenda.cancel(alarm)
+            if outcome != "no_answer":
+                train.owed.pop(cause, None)
             cleared = isinstance(cause, Signal) and context.signals.is_clear(cause)
             if outcome == "granted" or not emergency or cleared or not train.session.is_open:
                 done(outcome, f"{who}: {text}")
@@ -253,8 +287,11 @@ class Restrictions:
                 done(outcome, f"{who}: {text}")
 
         alarm = None
-        if not session.is_open or session.position is None:
-            text = f"{who} cannot be reached, and keeps its MA beyond {metres(end.eoa)}"
+        train.owed[cause] = (end, emergency)
+        unreached = not session.is_open or session.position is None
+        if unreached or train.level not in RADIO_LEVELS:
+            why = "cannot be reached" if unreached else f"rejects message 9 in {train.level}"
+            text = f"{who} {why}, and keeps its MA beyond {metres(end.eoa)} until it can be asked"
             context.decide(train, "withheld", text, "3.8.6.1", message=9)
             done("no_answer", text)
             return

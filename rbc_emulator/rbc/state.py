@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from etcs_stack.identity import RIU, UNKNOWN_LRBG, Address
 from etcs_stack.language.model import Message
@@ -16,6 +16,9 @@ from rbc_emulator.rbc.agenda import Alarm
 from rbc_emulator.rbc.clock import TrainClock
 from rbc_emulator.rbc.interfaces import SessionState
 from rbc_emulator.rbc.reports import Position
+
+if TYPE_CHECKING:
+    from rbc_emulator.rbc.routing import End
 
 RADIO_LEVELS: Final = frozenset({Level.L2, Level.L3})
 MODES_WITH_MA: Final = frozenset({Mode.FS, Mode.OS, Mode.LS})
@@ -34,6 +37,7 @@ class Authority(NamedTuple):
 class Border(NamedTuple):
     at: float
     direction: int
+    within_ma: bool = False  # when it was announced
 
 
 @dataclass(slots=True, eq=False)
@@ -113,6 +117,9 @@ class Session:
     def is_infill(self) -> bool:
         return self.unit.type == RIU
 
+    def awaits_reply_to(self, *nids: int) -> bool:
+        return any(each.message.nid in nids for each in self.exchanges)
+
 
 @dataclass(slots=True, eq=False)
 class Stop:
@@ -135,7 +142,8 @@ class Train:
     speed: float | None = None
     length: float | None = None
     has_data: bool = False  # train data of this mission
-    trip_exit_recognised: bool = False
+    trip_exit_recognised: bool = False  # message 6 has gone
+    trip_exit_heard: bool = False  # and the train has shown that it came
     report_stamp: int | None = None
     position: Position | None = None  # the last known one
     unlocated: str | None = "it has not reported its position"  # why `position` is not current
@@ -153,6 +161,8 @@ class Train:
     waits_for: Hashable = None  # a signal's id or another train's NID_ENGINE
     withheld: Hashable = None  # the reason last logged
     stops: dict[int, Stop] = field(default_factory=dict)  # by NID_EM
+    # Track to take back, on which the train has not answered: why, where, and if in emergency.
+    owed: "dict[Signal | int, tuple[End, bool]]" = field(default_factory=dict)
     # By order
     shunting: orders.Shunting | None = None
     ordered_packets: set[int] = field(default_factory=set)  # of 3, 57 and 58
@@ -166,6 +176,13 @@ class Train:
     @property
     def located(self) -> Position | None:
         return None if self.unlocated else self.position
+
+    @property
+    def tripped(self) -> bool:
+        """In Post Trip too, a train rejects nearly all until message 6 has come (4.8.4 [1])."""
+        if self.mode != Mode.PT or self.trip_exit_heard:
+            return self.mode == Mode.TR
+        return not self.trip_exit_recognised or self.session.awaits_reply_to(6)
 
     def review(self, *, resend: bool = False) -> None:
         """Something has changed that bears on the MA."""
