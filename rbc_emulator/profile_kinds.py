@@ -30,6 +30,14 @@ KINDS: Final = {
     kind.name: kind
     for kind in (
         Kind(
+            "scenario",
+            ("steps", "define", "include"),
+            lambda: bundled.names("scenario"),
+            _late("rbc_emulator.scenario.cases", "load_scenario"),
+            _late("rbc_emulator.scenario.schema", "scenario_schema"),
+            _late("rbc_emulator.scenario.files", "companion_files"),
+        ),
+        Kind(
             "line",
             ("balise_groups", "nid_c", "speeds", "gradients", "rbcs"),
             lambda: bundled.names("line"),

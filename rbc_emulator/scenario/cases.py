@@ -2,6 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +13,12 @@ from etcs_stack.files import FileError
 from rbc_emulator import bundled
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.files import Combination, Part, ScenarioFile, read_document, read_file
+from rbc_emulator.scenario.findings import rules_of
 from rbc_emulator.scenario.interpreter import Checker
 from rbc_emulator.scenario.keys import Keys
-from rbc_emulator.scenario.scope import Scope, check_name
-from rbc_emulator.scenario.setup import TrainSetup, line_values, read_line, read_train
+from rbc_emulator.scenario.results import NotApplicable
+from rbc_emulator.scenario.scope import Scope, check_name, names_in
+from rbc_emulator.scenario.setup import LINE_VALUES, TrainSetup, read_line, read_train
 
 MAX_TRAINS: Final = 100
 MAX_ERRORS_SHOWN: Final = 20
@@ -79,14 +82,14 @@ class Case:
         # The line may depend on parameters, and later parameters on the line.
         waiting = {name: part for name, part in file.parameters.items() if name not in values}
         for name, part in list(waiting.items()):
-            if "$line." in str(part.value).lower():
+            if any(each.partition(".")[0] in LINE_VALUES for each in names_in(part.value)):
                 break
             with part.blamed():
                 values[name] = scope.fill(waiting.pop(name).value)
         part = file.top.get("line", Part("demo", file.source))
         with part.blamed():
             line = read_line(self.line_override or scope.fill(part.value), part.folder)
-        values["line"] = line_values(line)
+        values |= {name: of(line) for name, of in LINE_VALUES.items() if name not in values}
         for name, part in waiting.items():
             with part.blamed():
                 values[name] = scope.fill(part.value)
@@ -106,10 +109,13 @@ class Case:
 
     def check(self) -> None:
         """Raises InputError for the first mistake that can be found without running."""
-        for plan in self.plans:
-            Checker.start(plan.line, self.file.subs, plan.trains, plan.values).block(
-                self.file.top["steps"]
-            )
+        rules_of(self.file.top.get("check"), None)
+        blocks = [self.file.top[key] for key in ("steps", "finally") if key in self.file.top]
+        with suppress(NotApplicable):
+            for plan in self.plans:
+                checker = Checker.start(plan.line, self.file.subs, plan.trains, plan.values)
+                for block in blocks:
+                    checker.block(block)
 
 
 def cases_of(path: Path, line: Path | None = None) -> list[Case]:

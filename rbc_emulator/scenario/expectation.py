@@ -73,13 +73,15 @@ class Watch:
         at_once: bool = False,
         during: Condition | None = None,
         used_too: bool = False,
+        any_train: bool = False,
     ) -> None:
         self.found: list[Entry] = []
         self.misses: list[Entry] = []
         self._condition, self._during, self._view = condition, during, view
         self._stage = context.stage
-        self._actor = context.actor if context.stage.actors else None
-        self._next = self._first = since.entry
+        self._actor = context.actor if context.stage.actors and not any_train else None
+        self._next = since.entry
+        self._first = since.entry if since.sent is None else since.sent
         self._used_too = used_too
         self._held = False
         if condition.on_state and not at_once:
@@ -355,7 +357,9 @@ class Expectation:
 
 def _just_after(entry: Entry, context: Context) -> Mark:
     index = min(entry.index + 1, len(context.stage.log.entries))
-    return Mark(index, entry.event.time, entry.state.position)
+    # Messages that were under way at this moment still arrive after it.
+    sent = min(entry.origin, context.window.start.entry)
+    return Mark(index, entry.event.time, entry.state.position, sent)
 
 
 class _Not(Condition):

@@ -26,6 +26,7 @@ TOP_KEYS: Final = {
     "description": "More words.",
     "clauses": "The clauses that it covers.",
     "tags": "Words for --tag and --skip-tag.",
+    "check": "true, false or {ignore, t_nvcontact}: fail on an error that `pcap check` finds.",
     "include": "Libraries: files with `define` and no `steps`.",
     "parameters": "Values by name.",
     "matrix": "Parameters with lists of values; each combination is a test.",
@@ -36,6 +37,7 @@ TOP_KEYS: Final = {
     "trains": "Several trains by name.",
     "define": "Sub-scenarios by name.",
     "steps": "What is done and expected.",
+    "finally": "Steps that follow whatever the verdict.",
 }
 
 
@@ -206,3 +208,12 @@ def _sub(part: Part) -> Sub:
         given = dict.fromkeys(map(str, written)) if isinstance(written, list) else written
         parameters = {check_name(k): v for k, v in Keys(given, "parameters").rest().items()}
     return Sub(parameters, part.by_key("a sub-scenario")["steps"])
+
+
+def companion_files(path: Path) -> list[Path]:
+    """The libraries that a scenario includes by path, and theirs."""
+    top, found = read_file(path).top, []
+    for each in top["include"].items() if "include" in top else ():
+        if (library := path.parent / str(each.value)).is_file():
+            found += [library, *companion_files(library)]
+    return found

@@ -36,6 +36,7 @@ class Mark(NamedTuple):
     entry: int
     time: float
     position: float | None = None
+    sent: int | None = None  # messages may have been sent from here on, if earlier than `entry`
 
 
 class Log:

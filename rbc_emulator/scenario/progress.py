@@ -24,6 +24,23 @@ _COLOURS: Final = {
 _BAD: Final = (Verdict.FAILED, Verdict.ERROR)
 
 
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.]+", "-", name).strip("-.")[-150:]
+
+
+def save_recordings(folder: Path, stem: str, run: RunResult) -> str:
+    """Write the capture and each JRU. Gives a line that says where, or why not."""
+    files = {f"{stem}.pcap": run.capture}
+    files |= {f"{stem}-{nid_engine}.jru": data for nid_engine, data in run.jru.items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, data in files.items():
+            (folder / name).write_bytes(data)
+    except OSError as error:
+        return f"the recordings could not be written to {folder}: {error.strerror}"
+    return f"recorded: {', '.join(str(folder / name) for name in files)}"
+
+
 class Progress:
     """Results go to standard output; the counter and warnings to standard error."""
 
@@ -73,26 +90,18 @@ class Progress:
             lines += [
                 line
                 for run in result.runs
-                if run.verdict is not Verdict.PASSED and run.ladder and run.verdict in _BAD
+                if run.ladder and run.verdict in _BAD
                 for line in self._save(result, run)
             ]
         for line in lines:
             click.echo(f"  {printable(line)}")
 
     def _save(self, result: CaseResult, run: RunResult) -> list[str]:
-        stem = re.sub(r"[^\w.]+", "-", f"{result.name}-{run.variant}").strip("-.")[:150]
+        stem = file_stem(f"{result.name}-{run.variant}")
         while stem.lower() in self._saved:
             stem += "+"
         self._saved.add(stem.lower())
-        files = {f"{stem}.pcap": run.capture}
-        files |= {f"{stem}-{nid_engine}.jru": data for nid_engine, data in run.jru.items()}
-        try:
-            self._output.mkdir(parents=True, exist_ok=True)
-            for name, data in files.items():
-                (self._output / name).write_bytes(data)
-        except OSError as error:
-            return [f"  the recordings could not be written to {self._output}: {error.strerror}"]
-        return [f"  recorded: {', '.join(str(self._output / name) for name in files)}"]
+        return [f"  {save_recordings(self._output, stem, run)}"]
 
     def summary(self, seconds: float) -> str:
         self._clear_counter()

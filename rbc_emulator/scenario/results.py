@@ -30,6 +30,10 @@ class Inconclusive(Exception):
     """A step needs an interface that the equipment does not give us."""
 
 
+class NotApplicable(Exception):
+    """The scenario cannot apply to this line or equipment. The text says why."""
+
+
 @dataclass
 class StepResult:
     source: str

@@ -8,12 +8,15 @@ from etcs_stack.errors import InputError
 from etcs_stack.euroradio.wire import endpoint_text
 from onboard_stub.driver import Driver
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent
+from rbc_emulator.capture.check.live import watch
 from rbc_emulator.scenario.cases import Case, Plan
 from rbc_emulator.scenario.files import Part
+from rbc_emulator.scenario.findings import fail_on_errors, rules_of
 from rbc_emulator.scenario.interpreter import Context
 from rbc_emulator.scenario.results import (
     CaseResult,
     Inconclusive,
+    NotApplicable,
     RunResult,
     ScenarioFailed,
     Verdict,
@@ -22,6 +25,7 @@ from rbc_emulator.scenario.stage import Actor, Settings, Stage
 
 MAX_SIMULATED: Final = 7 * 86_400.0
 EXPECTS_NOTHING: Final = "the scenario expects nothing"
+_TO_FINISH: Final = 600.0
 _TO_STOP: Final = 180.0
 _TO_LEAVE: Final = 20.0
 
@@ -31,6 +35,8 @@ def verdict_of(error: BaseException) -> tuple[Verdict, str]:
         return Verdict.FAILED, str(error)
     if isinstance(error, Inconclusive):
         return Verdict.INCONCLUSIVE, str(error)
+    if isinstance(error, NotApplicable):
+        return Verdict.NOT_APPLICABLE, str(error)
     if isinstance(error, InputError | TimeoutError):
         return Verdict.ERROR, str(error)
     frames = reversed(traceback.extract_tb(error.__traceback__)[-3:])
@@ -51,29 +57,54 @@ def _unreached(stage: Stage) -> str | None:
 
 async def begin(stage: Stage, name: str) -> None:
     settings = stage.settings
+    for prepare in settings.prepare:
+        prepare(stage)
     if settings.obu and settings.notify:
         settings.notify(f"{name}: listening on {endpoint_text(stage.endpoint)}")
     for adapter in settings.adapters:
         await stage.call_adapter(adapter.start, name)
 
 
+async def _await_callers(stage: Stage) -> None:
+    awaited = [a for a in stage.actors.values() if a.setup.autostart and not a.running]
+    patience = stage.settings.patience * stage.settings.time_scale
+    if not await stage.until(lambda: all(_has_called(stage, a) for a in awaited), patience):
+        raise Inconclusive(_unreached(stage) or "not every on-board has called")
+
+
+async def _steps(stage: Stage, context: Context, block: Part) -> None:
+    await context.block(block)
+    await stage.sleep(0)  # a reaction to the last event begins
+    stage.reactions.clear()
+    if not await stage.until(lambda: not stage.reacting, _TO_FINISH):
+        raise Inconclusive(f"{stage.reacting[0]}: the reaction had not ended with the scenario")
+
+
 async def _play(stage: Stage, case: Case, plan: Plan) -> tuple[Verdict, str]:
+    context, top = Context.start(stage, case.file.subs, plan.values), case.file.top
+    errors: list[Exception] = []
     try:
+        rules = rules_of(top.get("check"), stage.settings.check)
+        watching = None if rules is None else watch(stage.bench, rules)
         await begin(stage, case.name)
         for name, setup in plan.trains.items():
             stage.add_train(name, setup)
-        awaited = [a for a in stage.actors.values() if a.setup.autostart and not a.running]
-        if not await stage.until(
-            lambda: all(_has_called(stage, actor) for actor in awaited),
-            stage.settings.patience * stage.settings.time_scale,
-        ):
-            raise Inconclusive(_unreached(stage) or "not every on-board has called")
-        await Context.start(stage, case.file.subs, plan.values).block(case.file.top["steps"])
-        await stage.sleep(0)  # a reaction to the last event may still fail
+        await _await_callers(stage)
+        await _steps(stage, context, top["steps"])
+        if watching:
+            fail_on_errors(watching, stage.log)
     except Exception as error:
-        if isinstance(error, ScenarioFailed) and (why := _unreached(stage)):
-            return Verdict.INCONCLUSIVE, f"{why}\n{error}"
-        return verdict_of(error)
+        errors.append(error)
+    if "finally" in top:
+        stage.end_reactions()
+        try:
+            await _steps(stage, context, top["finally"])
+        except Exception as error:
+            errors.append(error)
+    if errors:
+        if isinstance(errors[0], ScenarioFailed) and (why := _unreached(stage)):
+            return Verdict.INCONCLUSIVE, f"{why}\n{errors[0]}"
+        return verdict_of(errors[0])
     if stage.unobserved:
         return Verdict.INCONCLUSIVE, "\n".join(stage.unobserved)
     return (Verdict.PASSED, "") if stage.expectations else (Verdict.INCONCLUSIVE, EXPECTS_NOTHING)
@@ -128,6 +159,8 @@ def _in_memory(case: Case, plan: Plan, settings: Settings) -> RunResult:
     stage = Stage(plan.line, settings)
     try:
         verdict, reason = stage.bench.run(_play(stage, case, plan), MAX_SIMULATED)
+        if not stage.both_ends_ours:
+            stage.bench.run(finish(stage))
     except Exception as error:
         verdict, reason = verdict_of(error)
     stage.end_reactions()
@@ -145,8 +178,16 @@ async def _on_tcp(reactor: Any, case: Case, plan: Plan, settings: Settings) -> R
     return stage.result(plan.variant, verdict, reason)
 
 
+def _plans(case: Case) -> tuple[list[Plan], str]:
+    """Or else why there are none."""
+    try:
+        return case.plans, case.not_applicable
+    except NotApplicable as reason:
+        return [], str(reason)
+
+
 def _summed_up(case: Case, runs: list[RunResult], began: float) -> CaseResult:
-    verdict, reason, file = Verdict.NOT_APPLICABLE, case.not_applicable, case.file
+    verdict, reason, file = Verdict.NOT_APPLICABLE, _plans(case)[1], case.file
     if runs:
         worst = max(runs, key=lambda run: list(Verdict).index(run.verdict))
         verdict, reason = worst.verdict, worst.reason
@@ -172,11 +213,11 @@ def run_case(case: Case, settings: Settings | None = None) -> CaseResult:
     began, settings = time.perf_counter(), settings or Settings()
     if settings.live:
         raise ValueError("these settings need a reactor: await run_case_live")
-    return _summed_up(case, [_in_memory(case, plan, settings) for plan in case.plans], began)
+    return _summed_up(case, [_in_memory(case, plan, settings) for plan in _plans(case)[0]], began)
 
 
 async def run_case_live(reactor: Any, case: Case, settings: Settings) -> CaseResult:
     """Over TCP, on a running reactor."""
     began = time.perf_counter()
-    runs = [await _on_tcp(reactor, case, plan, settings) for plan in case.plans]
+    runs = [await _on_tcp(reactor, case, plan, settings) for plan in _plans(case)[0]]
     return _summed_up(case, runs, began)

@@ -1,6 +1,6 @@
 """The line and the trains that a scenario starts with."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -103,6 +103,10 @@ def line_values(line: Line) -> dict[str, object]:
         "groups": [{"nid_bg": g.nid_bg, "at": Quantity(g.at, METRES)} for g in line.linked_groups],
         "signals": [{"id": s.id, "at": Quantity(s.at, METRES)} for s in line.signals[1]],
     }
+
+
+# Names whose values follow from the line alone.
+LINE_VALUES: Final[dict[str, Callable[[Line], object]]] = {"line": line_values}
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, DecisionEvent, JruEvent
 from rbc_emulator.bench.ladder import Rung, rung
 from rbc_emulator.bench.running_train import RunningTrain
+from rbc_emulator.capture.check import Settings as CheckSettings
 from rbc_emulator.capture.writer import CaptureWriter
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.adapter import Adapter
@@ -42,10 +43,15 @@ class Settings:
     adapters: tuple[Adapter, ...] = ()  # asked in this order
     patience: float = 120.0  # real seconds for an on-board that starts by itself to call
     notify: Callable[[str], object] | None = None  # gets "listening on ..."
+    nid_engine: int | None = None  # of the first train that states none
+    make_bench: Callable[[Line], Bench] | None = None  # one on simulated time, for `run_case`
+    prepare: tuple[Callable[["Stage"], object], ...] = ()  # called before the first step
+    check: CheckSettings | None = None  # judge the traffic, unless the scenario says otherwise
 
     @property
     def live(self) -> bool:
-        return self.tcp or self.rbc is not None or self.obu is not None
+        external = self.rbc is not None or self.obu is not None
+        return (self.tcp or external) and self.make_bench is None
 
 
 @dataclass
@@ -72,12 +78,16 @@ class Stage:
         self.bench = (
             Bench.on_tcp(reactor, line, settings.keys, settings.seed, settings.time_scale)
             if settings.live
+            else settings.make_bench(line)
+            if settings.make_bench
             else Bench.in_memory(line, settings.keys, settings.seed)
         )
         self.actors: dict[str, Actor] = {}
         self.marks: dict[str, Mark] = {"start": Mark(0, 0.0)}
         self.groups: dict[int, float] = {}  # where the groups lie that steps have added
         self.reactions: dict[str, object] = {}  # those in force, by name
+        self.reacting: list[str] = []  # the places of those that are in the middle of their steps
+        self.extras: dict[str, Any] = {}  # what families of steps keep for one run
         self.steps: list[StepResult] = []
         self.presets: list[str] = []
         self.unobserved: list[str] = []
@@ -101,7 +111,10 @@ class Stage:
         return self.bench.clock.now
 
     def add_train(self, name: str, setup: TrainSetup) -> Actor:
-        actor = self.actors[name] = Actor(name, setup, setup.nid_engine)
+        nid_engine = setup.nid_engine
+        if nid_engine is None and self.settings.nid_engine is not None:
+            nid_engine = (self.settings.nid_engine + len(self.actors)) % 2**24
+        actor = self.actors[name] = Actor(name, setup, nid_engine)
         if setup.preset:
             self.presets.append(setup.preset)
         if self.trains_are_ours:
@@ -109,7 +122,7 @@ class Stage:
                 setup.profile,
                 setup.start,
                 facing=setup.facing,
-                nid_engine=setup.nid_engine,
+                nid_engine=nid_engine,
                 stored=setup.stored,
             )
             actor.nid_engine = actor.running.nid_engine

@@ -14,6 +14,7 @@ import click
 from etcs_stack.errors import InputError, printable
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
+from rbc_emulator.cli.check_options import live_check_options, live_settings
 from rbc_emulator.cli.status import BAD_INPUT, FAILED, INCONCLUSIVE
 
 if TYPE_CHECKING:
@@ -35,12 +36,14 @@ if TYPE_CHECKING:
     help="Where the capture and the JRU of a failure go.",
 )
 @click.option("--known-failures", metavar="FILE", help="Names that may fail, one on a line.")
+@live_check_options
 @click.option("--seed", type=int, default=0, show_default=True, help="For nonces and radio faults.")
 @click.option("--jobs", type=click.IntRange(1, 256), help="Processes.  [default: one a core]")
 @click.option("--line", help="Use this line in place of each scenario's own.")
 @click.option("--tcp", is_flag=True, help="Run both our ends over loopback TCP.")
 @click.option("--rbc", type=options.ENDPOINT, help="Our train calls someone else's RBC there.")
 @click.option("--obu", type=options.ENDPOINT, help="We listen there for someone else's on-board.")
+@click.option("--engine", type=click.IntRange(0, 2**24 - 1), help="NID_ENGINE of the first train.")
 @options.key_options
 @options.time_scale_option(1)
 @click.option("--adapter", metavar="MODULE:CLASS", help="Works and watches the other equipment.")
@@ -131,6 +134,8 @@ def _settings(given: dict[str, Any]) -> Settings:
         **{key: given[key] for key in ("seed", "tcp", "rbc", "obu", "time_scale", "patience")},
         keys=read_keys(given["kmac"], given["keys"], given["no_mac"]),
         adapters=tuple(adapters),
+        nid_engine=given["engine"],
+        check=live_settings(given["check"], given["ignore"]),
         notify=say if external else None,
     )
 

@@ -17,7 +17,10 @@ from rbc_emulator.scenario.scope import listed, same_word
 from rbc_emulator.scenario.wanted import Anything, Scale, Texts, Words, show, wanted
 
 # The set of kinds is open, so only a near miss of one of these is taken for a slip.
-_COMMON_KINDS: Final = ("accepted", "rejected", "ignored", "withheld", "refused", "fault")
+_COMMON_KINDS: Final = (
+    *("accepted", "rejected", "ignored", "withheld", "refused", "fault", "finding", "warning"),
+    *("authority", "connection", "session", "position", "mission", "handover", "unsuitable"),
+)
 
 
 class _Clauses(Scale):

@@ -54,7 +54,7 @@ class Expect(Step):
         deadline = context.stage.now + self._within
         text, unobserved = context.record.text, len(context.stage.unobserved)
         for index, each in enumerate(self._parts):
-            context.record.text = f"expect: {show(each.written)}, number {index + 1} of {text[8:]}"
+            context.record.text = f"expect: {show(each.written)}, number {index + 1} of the list"
             left = max(0.0, deadline - context.stage.now)
             await each.shortened(left).meet(context, self._group == "in_order" and index > 0)
         context.record.text = text
@@ -174,7 +174,11 @@ class Whenever(Step):
             start = Mark(entry.index, entry.event.time, entry.state.position)
             inner = replace(context.inner(), window=type(context.window)(start, start))
             self._trigger.keep(inner, entry)
-            await inner.block(self._steps)
+            stage.reacting.append(context.place)
+            try:
+                await inner.block(self._steps)
+            finally:
+                stage.reacting.remove(context.place)
 
 
 @step("cancel")

@@ -21,7 +21,7 @@ from etcs_stack.language.form import Path
 from etcs_stack.language.layout import Variable
 from etcs_stack.ports import Send
 from etcs_stack.quantities import DURATION
-from etcs_stack.timestamps import TICKS_PER_SECOND
+from etcs_stack.timestamps import TICKS_PER_SECOND, add_ticks, ticks_between
 from onboard_stub import entries
 from onboard_stub.driver import Driver
 from onboard_stub.interfaces import (
@@ -243,7 +243,9 @@ class TrainSends(Step):
             return (stamps[found[1].lower()] + (shift if found[2] == "+" else -shift)) % 2**32
 
         version = traffic[-1].version if traffic else context.stage.line.system_version
-        defaults["T_TRAIN"] = stamps["now"]
+        # Steps and reactions may send within one tick, and stamps must rise (3.16.3.3.2).
+        crowded = 0 <= ticks_between(stamps["now"], stamps["last"]) < 3
+        defaults["T_TRAIN"] = add_ticks(stamps["last"], 1) if crowded else stamps["now"]
         message = from_form(self._with_report(nid_packet), version, defaults, resolve)
         assert isinstance(message, Message)
         return message
