@@ -2,7 +2,7 @@ format: 1
 name: A shortening is ignored while new train data are not acknowledged
 description: The RBC holds back message 8. The train then answers with neither 137 nor 138.
 clauses: [4.8.3.1.1]
-tags: [shortening]
+tags: [shortening, misbehaves]
 steps:
   - driver: start_mission
   - expect: {mode: FS}

@@ -129,6 +129,9 @@ class Checker:
         message = record.message
         # What a receiver drops was still sent: neither end can be held to it.
         sound = record.delivered and syntax.judge_form(record, link.find)
+        if not record.delivered and link.session is not None:
+            link.session.overlook(message)
+            return
         if message is None or not record.delivered or (message.nid >= 128) != record.from_train:
             self._lose_track(link)
             return

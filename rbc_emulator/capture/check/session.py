@@ -24,6 +24,8 @@ from rbc_emulator.capture.records import Connection, EtcsMessage
 # The 5 minutes of A.3.1, and a minute in which an end may not yet know of the loss.
 _KEPT: Final = 360.0
 _FOR_THE_SUPERVISOR: Final = frozenset((157, 132, 130, 137, 138))
+_ROUTINE: Final = (24, 136, 146)
+_NOT_ROUTINE: Final = (21, 27, 42, 68, 131)  # packets on which the trackside may go on to rely
 _OUTSIDE: Final = (Mode.SB, Mode.UN, Mode.SN)
 
 
@@ -47,6 +49,22 @@ class SessionCheck:
             *(ReportRules(known), RequestRules(known)),
         )
 
+    def overlook(self, message: Message | None) -> None:
+        """A message that its receiver must drop. A routine one leaves the session as it was."""
+        if message is None or message.nid not in _ROUTINE or message.packet(*_NOT_ROUTINE):
+            self.forget()
+            return
+        report = self.known.report
+        self._interrupt()
+        if message.nid != 136:
+            self.known.report = report
+
+    def _interrupt(self) -> None:
+        for rules in self._rules:
+            rules.interrupted()
+        self.known.in_flight.clear()
+        self.known.report = None
+
     def close(self, time: float) -> None:
         """Its connection, or the capture, has ended."""
         if self._lost is None:
@@ -64,10 +82,7 @@ class SessionCheck:
                 self._find(
                     "session-expired", record, "train" if record.from_train else "track", text
                 )
-            for rules in self._rules:
-                rules.interrupted()
-            known.in_flight.clear()
-            known.report = None
+            self._interrupt()
         self.connection, self._lost = record.connection, None
 
     def take(self, record: EtcsMessage, message: Message, sound: bool) -> None:

@@ -13,6 +13,7 @@ from rbc_emulator.cli.capture_options import capture_options, open_capture, prog
 from rbc_emulator.cli.options import A_DURATION, Parsed
 from rbc_emulator.cli.pcap_check import check
 from rbc_emulator.cli.pcap_report import report
+from rbc_emulator.cli.pcap_to_scenario import to_scenario
 from rbc_emulator.cli.status import FAILED
 
 
@@ -101,3 +102,4 @@ def show(
 
 command.add_command(check)
 command.add_command(report)
+command.add_command(to_scenario)

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from rbc_emulator.scenario.steps.base import STEPS, Step, Written, step
 
-for _family in ("orders", "train", "track", "expect", "flow", "stand_in"):
+for _family in ("orders", "train", "track", "expect", "flow", "caller", "judge", "stand_in"):
     import_module(f"{__name__}.{_family}")
 
 __all__ = ["STEPS", "Step", "Written", "step"]

@@ -1,5 +1,7 @@
 """Records our own sample captures anew: python -m tests.rbc_emulator.capture.samples"""
 
+from pathlib import Path
+
 from etcs_stack.euroradio import Keys
 from onboard_stub.driver import Driver
 from onboard_stub.profile import load_train
@@ -9,6 +11,10 @@ from rbc_emulator.bench.demo import run_demo
 from rbc_emulator.bench.events import ConnectionEvent
 from rbc_emulator.capture.writer import CaptureWriter
 from rbc_emulator.line import load_line
+from rbc_emulator.scenario.cases import load_scenario
+from rbc_emulator.scenario.runner import run_case
+
+FAULTY_RBC = Path(__file__).with_name("faulty-rbc.yaml")
 
 
 async def started(bench, profile):
@@ -64,6 +70,8 @@ def main():
         with open(bundled.folder("capture") / f"{name}.pcap", "wb") as stream:
             bench.taps.append(CaptureWriter(stream))
             bench.run(script(bench, profile))
+    [run] = run_case(*load_scenario(FAULTY_RBC)).runs
+    (bundled.folder("capture") / "faulty-rbc.pcap").write_bytes(run.capture)
 
 
 if __name__ == "__main__":

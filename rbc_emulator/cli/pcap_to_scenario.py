@@ -1,0 +1,40 @@
+"""rbc-emulator pcap to-scenario"""
+
+from typing import Any, Literal
+
+import click
+
+from etcs_stack.errors import printable
+from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
+from rbc_emulator.cli.made_file import refuse_source, write_made
+
+
+@click.command("to-scenario")
+@click.option(
+    "--side",
+    type=click.Choice(["track", "train"], case_sensitive=False),
+    default="track",
+    show_default=True,
+    help="Whose messages to replay: the trackside's test an on-board, the train's an RBC.",
+)
+@click.option("--engine", type=click.IntRange(0, 2**24 - 1), help="Only this train's sessions.")
+@click.option("--session", type=click.IntRange(1), help="Which session, if there are several.")
+@click.option("-o", "--output", metavar="FILE", default="-", help="[default: standard output]")
+@capture_options
+def to_scenario(
+    side: Literal["track", "train"],
+    engine: int | None,
+    session: int | None,
+    output: str,
+    **source: Any,
+) -> None:
+    """Write a scenario that replays one side of a session in FILE."""
+    from rbc_emulator.capture import replay
+
+    capture = open_capture(**source)
+    refuse_source(output, capture.path)
+    with progress(capture, prints=False):
+        text, caveats = replay.to_scenario(capture, side, engine, session)
+    write_made(output, text)
+    for caveat in caveats:
+        click.echo(printable(f"Note: {caveat}."), err=True)
