@@ -15,6 +15,8 @@ _GAIN: Final = 1.5  # of the lever, for each m/s off the wanted speed
 # until the target has moved further than a relocation would move it.
 _STOP_BELOW: Final = 1.6
 _TARGET_MOVED: Final = 20.0
+_LEARNING_STEP: Final = 0.2
+_LEARNING_TIME: Final = 4.0
 _APPROACH_SHARE: Final = 0.6  # of the release speed
 _NO_DRIVING: Final = frozenset({Mode.NP, Mode.SB, Mode.TR, Mode.SF, Mode.SL, Mode.PS, Mode.IS})
 _HAULED: Final = frozenset({Mode.SL, Mode.PS})  # with the desks closed (4.4.6.1, 4.4.20.1.1)
@@ -33,7 +35,10 @@ class Driver:
         self.signal_clear = False
         self._max_speed = profile.data.max_speed
         self._foresight = _brake_delay(profile) + 2.0
-        self._gentle_gain = 0.5 / (profile.physics.acceleration * self._foresight)
+        self._traction = profile.physics.acceleration
+        self._trim = 0.0  # the lever that makes up for the gradient and the resistance
+        self._gentle: float | None = None  # the acceleration last asked for near a target
+        self._seen = (0.0, 0.0)  # a time, and the speed then
         self._stop_below = max(_STOP_BELOW, self._foresight / 12)
         self._stopped_at = -math.inf  # the target distance at which the driver began to stop
         self._starting = False
@@ -77,6 +82,7 @@ class Driver:
 
     def act(self, dmi: Dmi, now: float) -> list[DriverAction | TrainSignal]:
         """Call after each change of the DMI or of the intention, until it returns nothing."""
+        self._learn(dmi.speed, now)
         action = self._next_action(dmi)
         if action is None:
             self._last = None
@@ -87,6 +93,19 @@ class Driver:
             return []
         self._last = attempt
         return [action]
+
+    def _learn(self, speed: float, now: float) -> None:
+        """The DMI shows no gradient, so the driver finds it from how the train answers."""
+        elapsed = now - self._seen[0]
+        if elapsed < _LEARNING_STEP:
+            return
+        if self._gentle is not None and elapsed < _LEARNING_TIME:
+            lacking = self._gentle - (speed - self._seen[1]) / elapsed
+            change = lacking / self._traction * elapsed / _LEARNING_TIME
+            self._trim = max(-1.0, min(1.0, self._trim + change))
+        elif speed:
+            self._trim *= math.exp(-elapsed / _LEARNING_TIME)
+        self._seen = now, speed
 
     def _next_action(self, dmi: Dmi) -> DriverAction | TrainSignal | None:
         if self._starting and (step := self._start_step(dmi)):
@@ -126,6 +145,7 @@ class Driver:
 
     def demand(self, dmi: Dmi) -> float:
         """The lever, from -1 (full brake) to 1 (full traction)."""
+        self._gentle = None
         if not self._driving or self._direction or self._speed <= 0:
             return -1.0
         lever = (self._speed - dmi.speed) * _GAIN
@@ -136,6 +156,8 @@ class Driver:
                 safe = self._safe_lever(dmi.guidance, dmi.speed)
                 if self.signal_clear and dmi.level is Level.L1 and dmi.release_speed:
                     safe = max(safe, (_APPROACH_SHARE * dmi.release_speed - dmi.speed) * _GAIN / 4)
+                if safe > min(lever, 1.0):
+                    self._gentle = None  # it is not carried out, so there is nothing to learn
                 lever = min(lever, safe)
         return max(-1.0, min(1.0, lever))
 
@@ -156,8 +178,12 @@ class Driver:
         left = max(0.0, 1 - speed * self._foresight / distance) if distance > 0 else 0.0
         spare = math.sqrt(target**2 + (permitted**2 - target**2) * left) - _MARGIN - speed
         # Acceleration brings the limits nearer (3.13.9.3.2), so traction is given gently.
-        gentle = speed > target - 2 * _MARGIN and spare > 0
-        return spare * (self._gentle_gain if gentle else _GAIN)
+        if spare <= 0:
+            return spare * _GAIN + self._trim
+        if speed <= target - 2 * _MARGIN:
+            return spare * _GAIN
+        self._gentle = min(spare / self._foresight / 2, self._traction)
+        return self._gentle / self._traction + self._trim
 
 
 def _brake_delay(profile: TrainProfile) -> float:

@@ -14,7 +14,7 @@ from tests.onboard_stub.kernel.rig import PROFILE
 
 
 def on_the_line(train="intercity", line="demo"):
-    bench = Bench.in_memory(load_line(bundled.resolve("line", line)))
+    bench = Bench.in_memory(load_line(bundled.resolve("line", str(line))))
     bench.serve()
     running = bench.add_train(load_train(bundled.resolve("train", train)), 150)
     running.intend(Driver.start_mission)
@@ -30,13 +30,35 @@ def test_it_stops_short_of_the_eoa_and_goes_on_without_overspeed(name):
     bench.clock.advance(5)
     bench.order({"shorten_ma": {"to": "2000 m"}}, train.nid_engine)
     bench.clock.advance(350)
-    assert (train.speed, 1900 < train.position < 2000) == (0, True)
+    assert (train.speed, 1880 < train.position < 2000) == (0, True)
     bench.order({"give_ma": {}}, train.nid_engine)
     bench.clock.advance(500)
-    assert (train.speed, 5900 < train.position < 6000) == (0, True)
+    assert (train.speed, 5880 < train.position < 6000) == (0, True)
     assert statuses <= {None, "normal", "indication"}
     train.intend(Driver.end_mission)
     assert train.onboard.dmi.mode is Mode.SB
+
+
+SLOPE = """
+format: 1
+name: A slope
+nid_c: 1
+length: 2 km
+rbcs: [{nid_rbc: 1, from: 0 m}]
+speeds: [{from: 0 m, limit: 100 km/h}]
+gradients: [{from: 0 m, permille: 0}, {from: 500 m, permille: SLOPE}]
+balise_groups: [{nid_bg: 1, at: 100 m}, {nid_bg: 2, at: 1500 m}]
+"""
+
+
+@pytest.mark.parametrize("permille", ["25", "-25"])
+def test_it_stops_a_heavy_train_on_a_slope_without_an_intervention(tmp_path, permille):
+    (tmp_path / "slope.yaml").write_text(SLOPE.replace("SLOPE", permille))
+    bench, train, statuses = on_the_line("freight", tmp_path / "slope.yaml")
+    train.intend(Driver.drive)
+    bench.clock.advance(400)
+    assert (train.speed, 1850 < train.position < 2000) == (0, True)
+    assert not statuses & {"warning", "intervention"}
 
 
 def test_it_holds_a_given_speed_and_can_ignore_the_limits():

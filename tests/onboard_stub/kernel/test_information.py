@@ -236,10 +236,19 @@ def test_national_values_apply_from_their_place_and_only_in_their_country():
 def test_a_text_brakes_until_acknowledged_and_that_is_reported():
     train = Train().reach(Mode.FS)
     conditions = {
-        "Q_TEXTCLASS": 1, "Q_TEXTDISPLAY": 0, "D_TEXTDISPLAY": NOW, "M_MODETEXTDISPLAY": 15,
-        "M_LEVELTEXTDISPLAY": 5, "L_TEXTDISPLAY": NOW, "T_TEXTDISPLAY": 10, "M_MODETEXTDISPLAY_END": 15,
-        "M_LEVELTEXTDISPLAY_END": 5, "Q_TEXTCONFIRM": 2, "Q_CONFTEXTDISPLAY": 0, "Q_TEXTREPORT": 1,
-    }  # fmt: skip
+        "Q_TEXTCLASS": 1,
+        "Q_TEXTDISPLAY": 0,
+        "D_TEXTDISPLAY": NOW,
+        "M_MODETEXTDISPLAY": 15,
+        "M_LEVELTEXTDISPLAY": 5,
+        "L_TEXTDISPLAY": NOW,
+        "T_TEXTDISPLAY": 10,
+        "M_MODETEXTDISPLAY_END": 15,
+        "M_LEVELTEXTDISPLAY_END": 5,
+        "Q_TEXTCONFIRM": 2,
+        "Q_CONFTEXTDISPLAY": 0,
+        "Q_TEXTREPORT": 1,
+    }
     text = packet(72, **conditions, NID_TEXTMESSAGE=4, NID_C=NID_C, NID_RBC=1, X_TEXT="Cows")
     train.rbc(24, text)
     train.wait(11)
