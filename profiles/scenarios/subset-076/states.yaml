@@ -13,6 +13,7 @@ parameters:
   moving: 0 km/h          # the speed at the end; backwards in PT and RV
   ma_end: 4 km            # the EOA, in the modes that have an MA
   described_to: 5 km      # the end of its SSP and gradient profile
+  mode_speed: national    # of the OS or LS area
   linking: false          # the MA announces groups 102 to 105, with no linking reaction
   ma_packets: []          # more packets to go with the MA
   with_train_data: true   # in SB: they are valid, and acknowledged if there is a session
@@ -155,7 +156,7 @@ define:
                 modes:
                   - D_MAMODE: 0 m
                     M_MAMODE: $for_mode
-                    V_MAMODE: national
+                    V_MAMODE: $mode_speed
                     L_MAMODE: $described_to - $origin
                     L_ACKMAMODE: 0 m
                     Q_MAMODE: 0
@@ -263,6 +264,9 @@ define:
     - {use: start-in, with: {proposed: SR, in_level: $tripped_in}}
     - use: connect-if-wanted
     - {when: {moving: {min: 1 km/h}, mode: TR}, use: set-off}
+    - use: trip-from-SR
+
+  trip-from-SR:
     - balise_group: {packets: [{packet: 137, Q_SRSTOP: 0}]}
     - expect: {mode: TR}
     - when: {level: [L0, NTC]}
@@ -279,6 +283,9 @@ define:
 
   to-PT:
     - use: to-TR
+    - use: acknowledge-trip
+
+  acknowledge-trip:
     - driver: {acknowledge: trip}
     - when: {level: [L2, L3], exit_recognised: true}
       steps:
