@@ -163,9 +163,11 @@ def areas(count, length, **keys):
     ids=["groups", "tsrs", "modes", "conditions", "bytes"],
 )
 def test_an_ma_keeps_to_what_every_onboard_can_take(table):
-    train = Railway(**table).running()  # Subset-040 4.2.2.1, 4.3.2.1
-    assert train.eoa(train.first_ma) == 2000
-    assert len(encode_message(train.first_ma, train.version)) <= 500
+    train = Railway(**table).peer().start()
+    train.request(START)
+    ma = train.take(3)
+    assert train.eoa(ma) == 2000  # Subset-040 4.2.2.1, 4.3.2.1
+    assert len(encode_message(ma, train.version)) <= 500
 
 
 def test_an_oversize_ma_is_better_than_none():
