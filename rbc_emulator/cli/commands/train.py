@@ -126,14 +126,13 @@ def command(**given: Any) -> None:
 
 def _play(given: dict[str, Any]) -> None:
     """As `run --rbc` does, with the ladder and the recordings of `train`."""
-    from rbc_emulator.bench.bench import Bench
     from rbc_emulator.bench.events import Event
     from rbc_emulator.cli.live import LiveRun
     from rbc_emulator.line import load_line
     from rbc_emulator.scenario import adapter, cases, suite
     from rbc_emulator.scenario.progress import Progress
     from rbc_emulator.scenario.results import Verdict
-    from rbc_emulator.scenario.stage import Settings
+    from rbc_emulator.scenario.stage import Settings, Stage
 
     context, began = click.get_current_context(), time.perf_counter()
     typed = {n for n in given if context.get_parameter_source(n) is ParameterSource.COMMANDLINE}
@@ -152,16 +151,16 @@ def _play(given: dict[str, Any]) -> None:
         live.record_jru(given["jru"])
         live.show_ladder(given["quiet"])
 
-        def watch(bench: Bench) -> None:
-            bench.taps.extend(live.bench.taps)
-            bench.subscribe(Event, live.bench.publish)
+        def watch(stage: Stage) -> None:
+            stage.bench.taps.extend(live.bench.taps)
+            stage.bench.subscribe(Event, live.bench.publish)
 
         settings = Settings(
             keys=keys,
             rbc=given["connect"],
             time_scale=given["time_scale"],
             adapters=(adapter.Operator(),) if given["console"] and sys.stdin.isatty() else (),
-            watch=watch,
+            prepare=(watch,),
         )
         live.run(suite.run_live(live.reactor, found, settings, progress))
     click.echo(progress.summary(time.perf_counter() - began))

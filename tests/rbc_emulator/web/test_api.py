@@ -152,3 +152,11 @@ def test_the_description_has_every_order_and_no_loose_reference(rig):
     assert set(re.findall(r'"\$ref": "#/components/schemas/(\w+)"', text)) <= set(schemas)
     assert "$defs" not in text
     assert schemas["ShortenMa"]["required"] == ["to"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("media_type", ["application/json", "application/yaml"])
+def test_an_order_saved_on_windows_reads_like_a_clean_one(rig, encoding, media_type):
+    text = '{"Signal": {\r\n  "ID": "S1", "aspect": "STOP"}}\r\n'
+    assert rig.ask("/api/orders", text.encode(encoding), content_type=media_type).status == 200
+    assert not rig.bench.signals.is_clear("S1")

@@ -92,6 +92,9 @@ def test_texts_signals_faults_and_raw_messages(browser, mission):
         page.get_by_role("button", name="Clear faults").click()
         page.get_by_text("Radio faults in force").wait_for(state="detached")
 
+        for name in page.locator("#orders .send option").all_inner_texts():
+            page.get_by_label("Order", exact=True).select_option(name)
+
         page.get_by_role("application").press("+")
         page.get_by_role("application").press("+")
         page.locator("[data-signal=S1]").wait_for(state="detached")
