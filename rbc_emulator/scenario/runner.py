@@ -146,6 +146,8 @@ async def finish(stage: Stage) -> None:
     try:
         if not stage.both_ends_ours:
             stage.bench.faults.clear(None)
+            for tidy_up in stage.tidy_up:
+                await tidy_up()
             for actor in stage.actors.values():
                 await _leave(stage, actor)
         for adapter in stage.settings.adapters:

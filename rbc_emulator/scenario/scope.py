@@ -30,7 +30,9 @@ _REFERENCE = re.compile(rf"\$\$|\$({NAME})|\$\(((?:[^()]|\([^()]*\))*)\)")
 _OPERATOR = re.compile(r"\s[-+*/%]\s|^(?:round|abs)\(|^-\$")
 _RELATIVE = re.compile(r"([-$(\d].*) (ahead|behind)", re.IGNORECASE)
 RANGE_SIGN: Final = re.compile(r"(±|\+-|\+/-| \.\. )")
-_PROSE: Final = frozenset({"text", "x_text", "title", "note", "preset", "inconclusive"})
+_PROSE: Final = frozenset(
+    {"text", "x_text", "title", "note", "preset", "inconclusive", "not_applicable"}
+)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from onboard_stub.profile import TrainProfile, load_train, parse_train
 from rbc_emulator import bundled
 from rbc_emulator.bench.running_train import KnownPosition, stored_at
 from rbc_emulator.line import Line, load_line, parse_line
+from rbc_emulator.scenario.acceptance.site import Sites
 from rbc_emulator.scenario.expressions import METRES, Quantity
 from rbc_emulator.scenario.keys import Keys
 
@@ -106,7 +107,7 @@ def line_values(line: Line) -> dict[str, object]:
 
 
 # Names whose values follow from the line alone.
-LINE_VALUES: Final[dict[str, Callable[[Line], object]]] = {"line": line_values}
+LINE_VALUES: Final[dict[str, Callable[[Line], object]]] = {"line": line_values, "site": Sites}
 
 
 @dataclass(frozen=True)

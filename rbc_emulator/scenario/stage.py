@@ -43,10 +43,10 @@ class Settings:
     adapters: tuple[Adapter, ...] = ()  # asked in this order
     patience: float = 120.0  # real seconds for an on-board that starts by itself to call
     notify: Callable[[str], object] | None = None  # gets "listening on ..."
+    check: CheckSettings | None = None  # judge the traffic, unless the scenario says otherwise
     nid_engine: int | None = None  # of the first train that states none
     make_bench: Callable[[Line], Bench] | None = None  # one on simulated time, for `run_case`
     prepare: tuple[Callable[["Stage"], object], ...] = ()  # called before the first step
-    check: CheckSettings | None = None  # judge the traffic, unless the scenario says otherwise
 
     @property
     def live(self) -> bool:
@@ -88,6 +88,7 @@ class Stage:
         self.reactions: dict[str, object] = {}  # those in force, by name
         self.reacting: list[str] = []  # the places of those that are in the middle of their steps
         self.extras: dict[str, Any] = {}  # what families of steps keep for one run
+        self.tidy_up: list[Callable[[], Coroutine[Any, Any, None]]] = []  # on their equipment
         self.steps: list[StepResult] = []
         self.presets: list[str] = []
         self.unobserved: list[str] = []
@@ -240,6 +241,10 @@ class Stage:
         return await self.outcome_of(answer)
 
     # Afterwards
+
+    def captured(self) -> bytes:
+        """The pcap file so far."""
+        return self._capture.getvalue()
 
     def ladder(self) -> list[Rung]:
         return [line for entry in self.log.entries if (line := rung(entry.event))]

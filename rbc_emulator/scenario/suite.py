@@ -9,7 +9,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Final
 
+from etcs_stack.errors import printable
 from etcs_stack.files import read_text
+from rbc_emulator.cli.status import INCONCLUSIVE, Failure
+from rbc_emulator.scenario.acceptance.diagnosis import first_call
 from rbc_emulator.scenario.cases import Case, cases_of
 from rbc_emulator.scenario.results import CaseResult
 from rbc_emulator.scenario.runner import run_case, run_case_live
@@ -78,5 +81,7 @@ def run_in_memory(
 
 
 async def run_live(reactor: Any, cases: Sequence[Case], settings: Settings, report: Report) -> None:
+    if settings.rbc and (diagnosis := await first_call(reactor, cases, settings)):
+        raise Failure(printable(diagnosis), INCONCLUSIVE)
     for case in cases:
         report(await run_case_live(reactor, case, settings))

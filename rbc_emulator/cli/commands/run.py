@@ -68,6 +68,7 @@ def command(**given: Any) -> None:
     """
     from rbc_emulator.bench.recording import Recording
     from rbc_emulator.cli.live import say
+    from rbc_emulator.line import load_line
     from rbc_emulator.scenario import suite
     from rbc_emulator.scenario.cases import check_all, find_cases
     from rbc_emulator.scenario.junit import junit_xml
@@ -77,6 +78,8 @@ def command(**given: Any) -> None:
     began = time.perf_counter()
     settings = _settings(given)
     line = bundled.resolve("line", given["line"]).absolute() if given["line"] else None
+    if line:
+        load_line(line)  # so that its mistakes are told once, and not for each scenario
     found = find_cases(given["scenarios"], line)
     cases = suite.select(found, given["names"], given["tag"], given["skip_tag"])
     if not cases:

@@ -10,7 +10,7 @@ from onboard_stub import entries
 from rbc_emulator.scenario.built_in import MARK_SAMPLE, mark_value
 from rbc_emulator.scenario.files import Sub
 from rbc_emulator.scenario.keys import Keys
-from rbc_emulator.scenario.results import Inconclusive
+from rbc_emulator.scenario.results import Inconclusive, NotApplicable
 from rbc_emulator.scenario.scope import Later, Scope, check_name
 from rbc_emulator.scenario.stage import named
 from rbc_emulator.scenario.steps.base import Step, Written, step
@@ -96,6 +96,14 @@ class GiveUp(Step):
 
     async def run(self, context: Context) -> None:
         raise Inconclusive(str(self.value))
+
+
+@step("not_applicable")
+class GiveWay(Step):
+    """End the run, since a choice of the peer's leaves nothing to judge."""
+
+    async def run(self, context: Context) -> None:
+        raise NotApplicable(str(self.value))
 
 
 @step("steps")
