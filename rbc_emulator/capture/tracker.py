@@ -24,6 +24,7 @@ GRADIENTS: Final = 21
 KEEPS_AUTHORITY: Final = frozenset((Mode.FS, Mode.LS, Mode.OS, Mode.PT))
 
 _SIGN: Final = {0: -1, 1: 1}  # Q_DIR, Q_DIRLRBG, Q_DLRBG, Q_LINKORIENTATION: reverse, nominal
+_LONGEST_GUESS: Final = 600.0  # seconds between reports; more is likely a faulty stamp
 _UNKNOWN_DISTANCE: Final = 32767
 _UNKNOWN_GROUP: Final = 16383  # linking to a repositioning group
 _HIGHEST_SPEED: Final = 120  # raw; above are spare and special values
@@ -236,7 +237,8 @@ class Tracker:
             self._chains += 1
             position = 0.0
             if (last := self._placed) and last.front is not None:
-                seconds = max(0, ticks_between(last.stamp, stamp)) / TICKS_PER_SECOND
+                seconds = ticks_between(last.stamp, stamp) / TICKS_PER_SECOND
+                seconds = min(max(0.0, seconds), _LONGEST_GUESS)
                 moving = self.facing * (orientation * _SIGN.get(packet["Q_DIRTRAIN"], 0) or 1)
                 run = max((last.kmh + kmh) / 7.2 * seconds, distance)
                 position = last.front + moving * run - side * distance

@@ -14,10 +14,14 @@ Not shown by the capture:
   packet 44 and message 38: the trackside sends none of these here.
 """
 
+import io
+import json
+
 from etcs_stack.timestamps import UNKNOWN_TIME
 from rbc_emulator.capture.check.findings import findings_of
 from rbc_emulator.capture.reader import Capture
 from rbc_emulator.capture.records import EtcsMessage
+from tests.rbc_emulator.capture.traffic import Call, only, pcap, read
 
 MISSION = "captures/open-evc-mission.pcapng"
 
@@ -45,3 +49,15 @@ def test_it_holds_no_occasion_for_the_other_deviations(reference_file):
     assert [packet["M_LOC"] for packet in packets if packet.nid == 58] == [1]
     assert last[8]["T_TRAIN_REF"] == last[129]["T_TRAIN"]
     assert 38 not in last and all(packet.nid != 44 for packet in packets)
+
+
+def test_the_messages_of_a_real_rbc_give_no_finding(reference_file):
+    """The extract has one direction, no session opening and no empty messages."""
+    rows = map(
+        json.loads, reference_file("vectors/amsterdam-utrecht.jsonl").read_text().splitlines()
+    )
+    payloads = [bytes.fromhex(row["hex"]) for row in rows if row["direction"] == "rbc_to_train"]
+    call = Call().send(*payloads)
+    content = pcap(call.segments[3:], step=20)
+    assert len(only(EtcsMessage, read(content))) == 58
+    assert list(findings_of(Capture(io.BytesIO(content)))) == []

@@ -52,6 +52,10 @@ def test_a_shortening_counts_once_it_is_granted(answer, eoa):
     assert track(report(), MA, request, reply).authority.eoa == eoa
 
 
+def test_a_wild_time_stamp_does_not_throw_the_train_off_the_map():
+    assert track(report(0), report(2**30, NID_LRBG="123/7")).report.front < 7000
+
+
 def test_a_trip_deletes_the_authority():
     assert track(report(), MA, report(M_MODE="TR")).authority is None
 
