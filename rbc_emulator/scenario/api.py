@@ -38,12 +38,12 @@ Handler = Callable[["Train", "Seen"], Awaitable[object] | None]
 
 # Inside a handler: its own context, so that its expectations look from its own steps.
 _handling: ContextVar[Context | None] = ContextVar("handling", default=None)
-_HERE = str(Path(__file__).parent)
+_NOT_THE_USERS = ("rbc_emulator.", "twisted.")
 
 
 def _caller() -> tuple[str, int | None]:
     frame = inspect.currentframe()
-    while frame and frame.f_code.co_filename.startswith(_HERE):
+    while frame and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USERS):
         frame = frame.f_back
     return (frame.f_code.co_filename, frame.f_lineno) if frame else ("python", None)
 

@@ -228,7 +228,7 @@ class Expectation:
         stage, start = context.stage, self._start(context, in_order)
         watch = self.watch(context, start)
         if in_order and self.condition.on_state and not self._since:
-            watch = Watch(self.condition, context, start, View(stage))
+            watch = Watch(self.condition, context, stage.log.before_effect(start), View(stage))
         needed = max(1, int(self._count.low)) if self._count else 1
         counting = self._period is not None and not self.condition.on_state
         waited = self._period if counting else self.patience(context, start)

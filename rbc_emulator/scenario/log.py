@@ -65,6 +65,15 @@ class Log:
                 return State(None, None, view.position, view.speed, view.connected)
         return State()
 
+    def before_effect(self, mark: Mark) -> Mark:
+        """An event bears the state that it led to. This goes back to where that state began."""
+        index, entries = mark.entry, self.entries
+        while index and entries[index - 1].event.time == mark.time:
+            if entries[index - 1].state[:2] != entries[mark.entry - 1].state[:2]:
+                break
+            index -= 1
+        return mark._replace(entry=index)
+
     def _add(self, event: Event) -> None:
         origin = index = len(self.entries)
         if isinstance(event, MotionEvent):

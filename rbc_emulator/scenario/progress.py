@@ -90,7 +90,7 @@ class Progress:
             lines += [
                 line
                 for run in result.runs
-                if run.ladder and run.verdict in _BAD
+                if run.events and run.verdict in _BAD
                 for line in self._save(result, run)
             ]
         for line in lines:

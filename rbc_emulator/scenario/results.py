@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal
 
-from rbc_emulator.bench.events import DecisionEvent
-from rbc_emulator.bench.ladder import Rung
+from rbc_emulator.bench.events import DecisionEvent, Event
+from rbc_emulator.bench.ladder import Rung, rung
 
 
 class Verdict(StrEnum):
@@ -56,12 +56,19 @@ class RunResult:
     verdict: Verdict
     reason: str = ""
     steps: list[StepResult] = field(default_factory=list)
-    ladder: list[Rung] = field(default_factory=list)
-    decisions: list[DecisionEvent] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)  # those that a ladder shows
     presets: list[str] = field(default_factory=list)
     capture: bytes = b""  # a pcap file
     jru: dict[int, bytes] = field(default_factory=dict)  # a file for each NID_ENGINE
     duration: float = 0.0  # on the bench's clock
+
+    @property
+    def ladder(self) -> list[Rung]:
+        return [line for event in self.events if (line := rung(event))]
+
+    @property
+    def decisions(self) -> list[DecisionEvent]:
+        return [event for event in self.events if isinstance(event, DecisionEvent)]
 
 
 @dataclass

@@ -55,6 +55,20 @@ def _unreached(stage: Stage) -> str | None:
     return None if stage.trains_are_ours else f"no on-board called {endpoint_text(stage.endpoint)}"
 
 
+def _silence_was_meant(stage: Stage) -> bool:
+    """If not, a peer that is simply absent would pass every `expect_no`."""
+    if not stage.trains_are_ours:
+        return any(step.detail.startswith("done by") for step in stage.steps)
+    failed = [
+        entry
+        for entry in stage.log.entries
+        if isinstance(entry.event, ConnectionEvent)
+        and entry.event.state == "failed"
+        and entry.event.nid_engine in stage.bench.trains
+    ]
+    return not failed or any(entry.used for entry in failed)
+
+
 async def begin(stage: Stage, name: str) -> None:
     settings = stage.settings
     for prepare in settings.prepare:
@@ -105,6 +119,8 @@ async def _play(stage: Stage, case: Case, plan: Plan) -> tuple[Verdict, str]:
         if isinstance(errors[0], ScenarioFailed) and (why := _unreached(stage)):
             return Verdict.INCONCLUSIVE, f"{why}\n{errors[0]}"
         return verdict_of(errors[0])
+    if (why := _unreached(stage)) and not _silence_was_meant(stage):
+        return Verdict.INCONCLUSIVE, why
     if stage.unobserved:
         return Verdict.INCONCLUSIVE, "\n".join(stage.unobserved)
     return (Verdict.PASSED, "") if stage.expectations else (Verdict.INCONCLUSIVE, EXPECTS_NOTHING)

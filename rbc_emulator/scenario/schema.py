@@ -5,12 +5,12 @@ from typing import Any
 
 from onboard_stub.interfaces import DRIVER_ACTIONS, TRAIN_SIGNALS
 from rbc_emulator.bench.bench import BENCH_ORDERS
+from rbc_emulator.bench.operator import INTENTIONS
 from rbc_emulator.rbc import Order
 from rbc_emulator.scenario.conditions import CONDITIONS
 from rbc_emulator.scenario.files import TOP_KEYS
 from rbc_emulator.scenario.interpreter import COMMON_KEYS
 from rbc_emulator.scenario.steps import STEPS
-from rbc_emulator.scenario.steps.train import INTENTIONS
 
 _STEP_LIST = {"type": "array", "items": {"$ref": "#/$defs/step"}}
 _MANNER = ("within", "for", "after", "at", "since", "count", "every", "while", "capture", "as")

@@ -17,7 +17,7 @@ from onboard_stub.driver import Driver
 from onboard_stub.jru import file_start
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, DecisionEvent, JruEvent
-from rbc_emulator.bench.ladder import Rung, rung
+from rbc_emulator.bench.ladder import is_shown
 from rbc_emulator.bench.running_train import RunningTrain
 from rbc_emulator.capture.check import Settings as CheckSettings
 from rbc_emulator.capture.writer import CaptureWriter
@@ -246,9 +246,6 @@ class Stage:
         """The pcap file so far."""
         return self._capture.getvalue()
 
-    def ladder(self) -> list[Rung]:
-        return [line for entry in self.log.entries if (line := rung(entry.event))]
-
     def result(self, variant: str, verdict: Verdict, reason: str) -> RunResult:
         events = [entry.event for entry in self.log.entries]
         records: dict[int, list[bytes]] = {}
@@ -256,8 +253,8 @@ class Stage:
             if isinstance(event, JruEvent) and event.nid_engine is not None:
                 records.setdefault(event.nid_engine, [file_start()]).append(event.data)
         return RunResult(
-            *(variant, verdict, reason, self.steps, self.ladder()),
-            [event for event in events if isinstance(event, DecisionEvent)],
+            *(variant, verdict, reason, self.steps),
+            [entry.event for entry in self.log.entries if is_shown(entry.event)],
             self.presets,
             self._capture.getvalue(),
             {nid_engine: b"".join(each) for nid_engine, each in records.items()},

@@ -1,7 +1,6 @@
 format: 1
 name: A reaction takes the place of the RBC's own MAs
 description: It also shows a sub-scenario with a parameter, repetition and arithmetic.
-clauses: [3.8.2.3]
 tags: [authority]
 define:
   stops-short-of:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine, Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,10 @@ from rbc_emulator.cli.check_options import live_check_options, live_settings
 from rbc_emulator.cli.status import BAD_INPUT, FAILED, INCONCLUSIVE
 
 if TYPE_CHECKING:
+    from rbc_emulator.scenario.results import CaseResult
     from rbc_emulator.scenario.stage import Settings
+
+    _Writer = Callable[[Sequence[CaseResult]], bytes]
 
 
 @click.command("run")
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
 @click.option("--skip-tag", multiple=True, help="Leave out scenarios with this tag.")
 @click.option("--list", "listing", is_flag=True, help="Check and list the tests; run none.")
 @click.option("--junit", metavar="FILE", help="Write the results as JUnit XML.")
+@click.option("--report", metavar="FILE", help="Write the results as one HTML page.")
 @click.option(
     "--output",
     default="run-output",
@@ -73,6 +78,7 @@ def command(**given: Any) -> None:
     from rbc_emulator.scenario.cases import check_all, find_cases
     from rbc_emulator.scenario.junit import junit_xml
     from rbc_emulator.scenario.progress import Progress
+    from rbc_emulator.scenario.report import html_report
     from rbc_emulator.scenario.results import Verdict
 
     began = time.perf_counter()
@@ -93,7 +99,12 @@ def command(**given: Any) -> None:
     progress = Progress(len(cases), known, Path(given["output"]), given["verbose"] - given["quiet"])
 
     with ExitStack() as stack:
-        writers = [(given["junit"], junit_xml)]
+        title = f"Results of {', '.join(given['scenarios'])}"
+        report = partial(html_report, title=title, equipment=settings)
+        writers: list[tuple[str | None, _Writer]] = [
+            (given["junit"], junit_xml),
+            (given["report"], report),
+        ]
         files = [(Recording(path, say), write) for path, write in writers if path]
         for file, _ in files:
             stack.callback(file.close)

@@ -138,7 +138,7 @@ class BaliseGroup(Step):
 
 @step("remove_balises")
 class RemoveBalises(Step):
-    """Take the line's own balises out of a stretch: {from, to}."""
+    """Take all balises out of a stretch: {from, to}."""
 
     def __init__(self, written: Written) -> None:
         super().__init__(written)

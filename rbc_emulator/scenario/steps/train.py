@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Final
 
 from etcs_stack.errors import InputError, suggestion
-from etcs_stack.identity import Address, split_id
+from etcs_stack.identity import split_id
 from etcs_stack.language import (
     VERSIONS,
     CodecError,
@@ -31,7 +31,7 @@ from onboard_stub.interfaces import (
     train_signal,
 )
 from rbc_emulator.bench.events import MessageEvent
-from rbc_emulator.line import Line
+from rbc_emulator.bench.operator import INTENTIONS, intention
 from rbc_emulator.scenario.expressions import VELOCITY, measure
 from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.scope import same_word
@@ -43,27 +43,8 @@ from rbc_emulator.scenario.steps.waiting import Goal
 if TYPE_CHECKING:
     from rbc_emulator.scenario.interpreter import Checker, Context
 
-INTENTIONS: Final = ("start_mission", "end_mission", "acknowledges")
 _STAMP = re.compile(r"\s*(now|last)\s*(?:([+-])(.+))?", re.IGNORECASE)
 _TICKS_APART: Final = 3 / TICKS_PER_SECOND  # keeps our stamps clear of the on-board's own
-
-
-def _intention(name: str, value: object, line: Line) -> Callable[[Driver], object]:
-    if name == "acknowledges":
-        acknowledges = entries.flag(value)
-        return lambda driver: setattr(driver, "acknowledges", acknowledges)
-    keys = Keys(value, name)
-    if name == "end_mission":
-        keys.finish()
-        return Driver.end_mission
-    level = entries.level(keys.take("level")) if "level" in keys else None
-    nid_c, nid_rbc = keys.integer("nid_c", 1023), keys.integer("nid_rbc", 16383)
-    if nid_rbc is None and len(line.rbcs):
-        nid_rbc = line.rbcs[0].nid_rbc
-    rbc = None if nid_rbc is None else Address.rbc(line.nid_c if nid_c is None else nid_c, nid_rbc)
-    cab = keys.word("cab", "A", "B") or "A"
-    keys.finish()
-    return lambda driver: driver.start_mission(level, rbc, cab)
 
 
 @step("driver")
@@ -80,7 +61,7 @@ class DriverStep(Step):
         if word not in known:
             hint = suggestion(name, known) or f"; there are {', '.join(known)}"
             raise InputError(f"{name!r} is not a driver action{hint}")
-        self._intention = _intention(word, value, written.line) if word in INTENTIONS else None
+        self._intention = intention(word, value, written.line) if word in INTENTIONS else None
         self._action = None if self._intention else driver_action(name, value)
 
     async def run(self, context: Context) -> None:
