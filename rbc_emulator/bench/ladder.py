@@ -37,6 +37,13 @@ def unit_name(unit: Address) -> str:
     return f"{'RBC' if unit.type == RBC else 'RIU'} {split_id(unit.id)[1]}"
 
 
+def is_shown(event: Event) -> bool:
+    """Whether it may have a rung. Far cheaper than making one."""
+    if isinstance(event, MessageEvent):
+        return not event.echo
+    return isinstance(event, ConnectionEvent | DecisionEvent | OrderEvent)
+
+
 def rung(event: Event) -> Rung | None:
     """None for what a ladder leaves out: DMI, TIU, JRU, balises, motion and echoes."""
     train = "train ?" if event.nid_engine is None else f"train {event.nid_engine}"

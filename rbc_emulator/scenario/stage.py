@@ -92,6 +92,7 @@ class Stage:
         self.steps: list[StepResult] = []
         self.presets: list[str] = []
         self.unobserved: list[str] = []
+        self.reached = False  # their equipment has answered, though perhaps with no connection
         self.expectations = 0
         self.steps_begun = 0
         self._reactor = reactor
@@ -254,7 +255,7 @@ class Stage:
                 records.setdefault(event.nid_engine, [file_start()]).append(event.data)
         return RunResult(
             *(variant, verdict, reason, self.steps),
-            [entry.event for entry in self.log.entries if is_shown(entry.event)],
+            list(filter(is_shown, events)),
             self.presets,
             self._capture.getvalue(),
             {nid_engine: b"".join(each) for nid_engine, each in records.items()},

@@ -99,6 +99,11 @@ def fold(summary: Part, *parts: Part, anchor: str | None = None, opened: bool = 
     return _tag("details", _tag("summary", summary), *parts, class_="fold", id=anchor, open=state)
 
 
+def packed(*parts: Part) -> Html:
+    """Kept compressed until it comes into view, for a page of many folds. It holds no anchor."""
+    return _drawing("packed", {"packed": _pack(_markup(parts))})
+
+
 def download(text: str, file_name: str, data: bytes) -> Html:
     """A file inside the page, such as a capture."""
     address = f"data:application/octet-stream;base64,{_base64(data)}"
@@ -136,7 +141,11 @@ def _packed_trees(messages: list[tuple[str, str]]) -> str:
         tree(bytes.fromhex(digits), SystemVersion.parse(operated), tolerant=True)
         for digits, operated in messages
     ]
-    return _base64(gzip.compress(json.dumps(trees).encode(), compresslevel=6, mtime=0))
+    return _pack(trees)
+
+
+def _pack(data: object) -> str:
+    return _base64(gzip.compress(json.dumps(data).encode(), compresslevel=6, mtime=0))
 
 
 def chart(x_label: str, y_label: str, series: Sequence[Json]) -> Html:

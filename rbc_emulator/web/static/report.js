@@ -13,6 +13,11 @@ async function unpack(base64) {
 
 const DRAW = {
   chart: (place, data) => new Chart(place).set(data),
+  async packed(place, { packed }) {
+    // Markup that `report.py` made and escaped, like the rest of the page.
+    place.innerHTML = await unpack(packed);
+    watch(place);
+  },
   schematic: (place, { line, ...state }) => new Schematic(place, line).update(state),
   ladder(place, { rows, trees }) {
     const detail = html("div", { tabindex: 0 }, html("p", { class: "hint" }, "Select a row to see it in full."));
@@ -42,7 +47,11 @@ const watcher = new IntersectionObserver(
   (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target)),
   { rootMargin: "2000px" },
 );
-document.querySelectorAll("[data-draw]").forEach((place) => watcher.observe(place));
+
+function watch(root) {
+  root.querySelectorAll("[data-draw]").forEach((place) => watcher.observe(place));
+}
+watch(document);
 
 function follow(hash) {
   const frame = /^#frame-(\d+)$/.exec(hash);
