@@ -174,10 +174,11 @@ def test_a_powerless_section_is_indicated_step_by_step(rig):
     assert (rig.track.symbols, rig.track.deadline) == (set(), None)
 
 
-def test_a_radio_hole_lasts_from_the_max_safe_front_to_the_min_safe_rear(rig):
+def test_a_radio_hole_ends_with_the_front_and_its_symbol_with_the_rear(rig):
     rig.give(conditions((500, 100, 4)))
-    inside = [rig.run(p) or rig.track.conditions.in_radio_hole for p in (487, 488, 711, 712)]
-    assert inside == [False, True, True, False]
+    inside = [rig.run(p) or rig.track.conditions.in_radio_hole for p in (487, 488, 599, 600)]
+    assert inside == [False, True, True, False]  # 3.5.4.4
+    assert [rig.run(p) or rig.track.symbols for p in (711, 712)] == [{"TC12"}, set()]  # 5.18.5.3
 
 
 def test_a_change_of_traction_system_goes_with_the_track_conditions(rig):
