@@ -26,6 +26,7 @@ MA_TOPIC: Final = "ma"
 ROUNDING: Final = 10.0  # m: the coarsest Q_SCALE; an MA must gain more than this
 LEVEL_3_GAIN: Final = 200.0  # m: what an MA behind a moving train must gain to be sent unasked
 FAR_SHORT: Final = 500.0  # m: a train that stands and asks this far from its EOA lacks that MA
+CROSSING: Final = 0.5  # s after an MA, within which a request was sent before that arrived
 RETRY_AFTER: Final = 100.0  # m of running, when an MA was cut to fit
 
 _START, _APPROACH, _TIMER, _DELETED = 1, 2, 4, 8  # Q_MARQSTREASON (7.5.1.118.3)
@@ -58,7 +59,9 @@ class Authorities:
             return
         if train.authority and not train.hold:
             short = not train.speed and position.ahead(train.authority.eoa) > FAR_SHORT
-            train.ma_stale |= bool(reasons & _TIMER) or short or not train.ma_acknowledged
+            crossed = self._context.now < train.ma_sent_at + CROSSING
+            missed = not (train.ma_acknowledged or crossed)
+            train.ma_stale |= bool(reasons & _TIMER) or short or missed
 
         def answer() -> None:
             train.wants_ma = True

@@ -7,6 +7,7 @@ from etcs_stack.language.model import Message, Packet
 from etcs_stack.modes import Mode
 from rbc_emulator.line import codes
 from rbc_emulator.line.duties import calling_group
+from rbc_emulator.line.model import NEAR
 from rbc_emulator.rbc.authorities import MA_TOPIC, Authorities
 from rbc_emulator.rbc.context import Context
 from rbc_emulator.rbc.ma_message import origin_of, step_of
@@ -37,6 +38,8 @@ class Borders:
         train, position = session.train, session.position
         if session is not train.session and self._is_responsible(session):
             self._take_over(session)
+        if position and position.group is not session.last_group:
+            self._announce_again(session, position)
         if train.level in RADIO_LEVELS:
             session.was_in_level = True
         elif session.was_in_level and not self._returns(position):
@@ -81,6 +84,22 @@ class Borders:
         if not session.approached and session is session.train.session:
             session.approached = session.train.wants_ma = True  # 5.10.3.2.3
             session.train.review()
+
+    def _announce_again(self, session: Session, position: Position) -> None:
+        """A border's own group replaces the announcement of the next one (5.10.1.6, 5.15.1.5)."""
+        line, direction = self._context.line, position.direction
+        before, session.last_group = session.last_group, position.group
+        if before is None or session is not session.train.session:
+            return
+        reached = position.ahead(position.group.at) + NEAR
+        announced = (
+            (line.levels, session.level_border),
+            (line.rbcs, session.handover and session.handover[0]),
+        )
+        for profile, ahead in announced:
+            passed = next(profile.borders(before.at + NEAR * direction, direction), None)
+            if ahead and passed and position.ahead(passed[0]) <= reached < position.ahead(ahead.at):
+                session.train.review(resend=True)
 
     def _returns(self, position: Position | None) -> bool:
         """Whether the order to call for the next radio area comes too soon to hang up before it."""

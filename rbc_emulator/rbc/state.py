@@ -10,7 +10,14 @@ from etcs_stack.identity import RIU, UNKNOWN_LRBG, Address
 from etcs_stack.language.model import Message
 from etcs_stack.language.version import SystemVersion
 from etcs_stack.modes import Level, Mode
-from rbc_emulator.line import ModeProfile, RouteSuitability, Signal, TrackCondition, Tsr
+from rbc_emulator.line import (
+    BaliseGroup,
+    ModeProfile,
+    RouteSuitability,
+    Signal,
+    TrackCondition,
+    Tsr,
+)
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.agenda import Alarm
 from rbc_emulator.rbc.clock import TrainClock
@@ -101,6 +108,7 @@ class Session:
     was_in_area: bool = False  # it has been in this RBC's own area
     handover: tuple[Border, Address] | None = None
     level_border: Border | None = None
+    last_group: BaliseGroup | None = None  # the LRBG when the borders were last looked at
     dismissed_at: float | None = None  # when it was last ordered to terminate
     in_use: bool = False  # it has carried more than reports in Stand By
     infill: Signal | None = None

@@ -182,3 +182,24 @@ def test_level_3_has_no_overlap_timer():
     signals = [{"id": "A", "at": "2 km", "overlap": "100 m", "overlap_time": "60 s"}]
     with pytest.raises(InputError, match=r"3\.8\.3\.5"):
         make_line(levels=levels((0, 3)), signals=signals)
+
+
+def test_the_next_border_is_announced_again_after_the_group_of_this_one():
+    train = Railway(levels=levels((0, 2), (1100, 3), (3100, 0))).running()
+    train.report(at=1101, lrbg=0, level="L3", speed=80)
+    assert train.take(3).packet(41)["D_LEVELTR"] == 3000
+    train.report(at=1110, lrbg=1)  # its immediate order has replaced that one (5.10.1.6)
+    assert train.take(3).packet(41)["D_LEVELTR"] == 2000
+    train.report(at=2110, lrbg=2)
+    train.expect_nothing()
+
+
+def test_a_request_that_crosses_an_ma_brings_no_second_one():
+    train = Railway(km=6).running(at=1200)
+    train.railway.order("give_ma")
+    train.expect(3)
+    train.speed = 80
+    train.request()
+    train.expect_nothing(1)
+    train.request()
+    train.take(3)
