@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from unicodedata import category
 
 
 class InputError(ValueError):
@@ -19,4 +20,6 @@ def printable(text: str, keep: str = "") -> str:
     """Escape control characters, so that text from a file or a peer cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+    return "".join(
+        c if c.isprintable() or c in keep or category(c) == "Zs" else ascii(c)[1:-1] for c in text
+    )

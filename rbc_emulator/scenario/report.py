@@ -32,6 +32,7 @@ _MARKS: Final = {
     Verdict.INCONCLUSIVE: "?",
     Verdict.NOT_APPLICABLE: "n/a",
 }
+_OUTCOMES: Final = ("done", "passed", "not observable", "failed", "error")  # best first
 _Case = list[CaseResult]  # the combinations of one scenario
 
 
@@ -189,23 +190,39 @@ class _Page:
         stem = file_stem(f"{result.name}-{run.variant}")
         return [
             html.heading(f"Variant {run.variant}: {run.verdict}") if run.variant else None,
-            html.table(["Time", "Outcome", "Step", "Clause", "Seen"], map(_step_row, run.steps)),
+            _step_table(run.steps),
             html.heading("Messages and decisions"),
             html.ladder(rows),
             html.paragraph(html.download("Save the capture", f"{stem}.pcap", run.capture)),
         ]
 
 
-def _step_row(step: StepResult) -> list[Part]:
-    indent = "\N{EM SPACE}" * step.depth
-    words = f"{step.title}: {step.text}" if step.title and step.text else step.title or step.text
+def _step_table(steps: Sequence[StepResult]) -> Part:
+    """A row for each outermost step. Those within it fold away, unless one went wrong."""
+    groups: list[list[StepResult]] = []
+    for step in steps:
+        if groups and step.depth > groups[-1][0].depth:
+            groups[-1].append(step)
+        else:
+            groups.append([step])
+    return html.table(["Time", "Outcome", "Step", "Clause", "Seen"], map(_step_row, groups))
+
+
+def _step_row(group: list[StepResult]) -> list[Part]:
+    step, *inner = group
+    outcome = max((each.outcome for each in group), key=_OUTCOMES.index)
+    words: list[Part] = [step.title or step.text]
+    for preset in dict.fromkeys(each.preset for each in group if each.preset):
+        words += [" ", html.badge(f"preset: {preset}", "warning")]
+    if inner:
+        words = [html.fold(words, _step_table(inner), opened=outcome not in ("done", "passed"))]
+    elif step.title:
+        words.append(html.preformatted(step.text))
+    time = f"{step.time:.2f}\N{NO-BREAK SPACE}s"
     return [
-        f"{step.time:.2f}\N{NO-BREAK SPACE}s",
-        html.badge(step.outcome, _TONES.get(step.outcome, "neutral")),
-        [
-            indent + words,
-            [" ", html.badge(f"preset: {step.preset}", "warning")] if step.preset else None,
-        ],
+        time,
+        html.badge(outcome, _TONES.get(outcome, "neutral")),
+        words,
         step.clause,
         step.detail,
     ]
