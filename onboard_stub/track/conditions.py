@@ -128,7 +128,7 @@ class Conditions:
                 profile.spans = [s for s in profile.spans if self._advance(s, train, now)]
                 shown += [span.value for span in profile.spans if active and span.value.phase]
         inside = {condition.code for condition in shown if condition.phase is Phase.INSIDE}
-        # The radio goes by the front end (3.5.4.4, 3.16.3.4.1.3), the symbol by the rear (5.18.5.3).
+        # The radio goes by the front (3.5.4.4, 3.16.3.4.1.3), the symbol by the rear (5.18.5.3).
         self.in_radio_hole = RADIO_HOLE in inside and any(
             span.value.code == RADIO_HOLE and span.value.phase and train.front < span.end
             for span in self.general.spans
