@@ -39,7 +39,7 @@ def test_a_cell_of_the_matrix_opens_to_steps_ladder_and_capture(tmp_path):
 
         matrix.get_by_text("✗", exact=True).click()
         failed = page.locator("#test-2")
-        assert "reach.yaml:9" in failed.locator("pre").inner_text()
+        assert "reach.yaml:9" in failed.locator("pre").first.inner_text()
         assert "failed" in failed.locator("tr", has_text="It reaches the mode").inner_text()
         failed.get_by_text("SB to FS").last.wait_for()
         with page.expect_download() as download:
