@@ -24,11 +24,11 @@ RULES_BROKEN = {
         *("stamp-order", "contact-gap", "error-reported"),
     },
 }
-# These two suites disturb one end on purpose in most of their cases.
+# Two suites disturb one end on purpose in most cases. The procedures are checked in their own test.
 SUITES = [
     name
     for name in bundled.names("scenario")
-    if "/" not in name and name not in ("subset-076", "rbc-acceptance")
+    if "/" not in name and name not in ("subset-076", "rbc-acceptance", "procedures")
 ]
 
 
