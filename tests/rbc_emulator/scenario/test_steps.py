@@ -60,6 +60,18 @@ def test_removed_balises_are_not_read(tmp_path):
     passes(tmp_path, [*IN_FS, *steps, "expect_no: {telegram: balise, for: 0 s}"])
 
 
+def test_removal_takes_the_groups_laid_before_it_and_leaves_later_ones(tmp_path):
+    steps = [
+        "balise_group: {at: 200 m, nid_bg: 7}",
+        "remove_balises: {from: 190 m, to: 230 m}",
+        "balise_group: {at: 220 m, nid_bg: 8}",
+        "drive: {until: 240 m}",
+        "expect: {telegram: balise, NID_BG: 8, count: 2}",
+        "expect_no: {telegram: balise, for: 0 s}",
+    ]
+    passes(tmp_path, IN_FS + steps)
+
+
 def test_infill_in_a_loop_counts_from_the_group_of_packet_136(tmp_path):
     packets = "[{packet: 136, NID_BG: 105}, {packet: 12, V_MAIN: 80 km/h, L_ENDSECTION: at 3 km}]"
     steps = [
@@ -145,3 +157,25 @@ def test_matrix_variants_libraries_and_presets(tmp_path):
     ]
     assert results[1].reason.endswith("in the variant 1")
     assert results[3].reason == "UN needs level 0 (4.4.10)"
+
+
+def test_lists_within_packets_are_spliced(tmp_path):
+    head = "parameters: {none: [], some: [[{packet: 58, M_LOC: 2}]], all: [$some, $none]}"
+    steps = [
+        *IN_FS,
+        "send: {message: 24, packets: [$none, $some, {packet: 66, NID_TSR: 3}]}",
+        "expect: {message: 24, packets: [{packet: 58, M_LOC: 2}, {packet: 66, NID_TSR: 3}]}",
+        "send: {message: 24, packets: $all}",
+        "expect: {message: 24, packet: 58, no_packet: 66}",
+    ]
+    passes(tmp_path, steps, head)
+
+
+@pytest.mark.parametrize(("backward", "place"), [("false", "200 m"), ("true", "100 m")])
+def test_a_sleeping_engine_is_hauled(tmp_path, backward, place):
+    steps = [
+        "tiu: {power: true, sleeping: true}",
+        f"drive: {{speed: 20 km/h, ignore_limits: true, backward: {backward}}}",
+        f"expect: {{mode: SL, position: {place}, within: 30 s}}",
+    ]
+    passes(tmp_path, steps)

@@ -6,6 +6,8 @@ from functools import cache
 
 import pytest
 
+from onboard_stub.rules.acceptance import BY_LEVEL, BY_MODE
+from onboard_stub.rules.cells import row
 from rbc_emulator.scenario.cases import find_cases
 from rbc_emulator.scenario.results import Verdict
 from rbc_emulator.scenario.runner import run_case
@@ -40,3 +42,13 @@ def assert_caught(fault, monkeypatch):
         assert result.verdict is Verdict.FAILED, f"{name}: {result.verdict}\n{result.reason}"
     spared = run(fault.spares)
     assert spared.verdict is Verdict.PASSED, f"{fault.spares}: {spared.reason}"
+
+
+def level_rule(info, level, cell, *, from_rbc):
+    """Plants one wrong cell in the table of 4.8.3."""
+    return lambda patch: patch.setitem(BY_LEVEL[info, from_rbc], level, row([level], cell)[level])
+
+
+def mode_rule(info, mode, cell):
+    """Plants one wrong cell in the table of 4.8.4."""
+    return lambda patch: patch.setitem(BY_MODE[info], mode, row([mode], cell)[mode])

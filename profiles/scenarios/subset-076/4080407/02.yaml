@@ -4,6 +4,7 @@ name: A shortening is ignored while the Train Data await their acknowledgement
 clauses: [3.8.6.1, 4.8.3.1.1, "4.8.3.1.1 [3]", 4.8.4.2, 8.6.1, 8.7.4, 8.7.5]
 include: common.yaml
 matrix: {level: [L2, L3], mode: [FS, LS, OS]}
+variants: [{report: 0}, {report: 1, when: {mode: FS}}]
 parameters:
   ma_packets:
     - packet: 51
@@ -15,11 +16,17 @@ parameters:
   end_mode: {choose: $mode, LS: FS, otherwise: $mode}
 steps:
   - use: reach
+  - title: After a single balise the position is reported with packet 1
+    when: {report: 1}
+    steps:
+      - balise_group: {at: $antenna + 2 m, linked: true, balises: 1}
+      - drive: {speed: 10 km/h, until: 15 m ahead}
+      - stop
   - answers: {train_data: off}
   - title: "Step 1: the driver changes the train's length, and message 129 is sent"
     steps:
       - driver: {train_data: {length: 210 m}}
-      - expect: {message: 129, packets: [{packet: 0}, {packet: 11, L_TRAIN: 210 m}]}
+      - expect: {message: 129, packets: [{packet: $report}, {packet: 11, L_TRAIN: 210 m}]}
   - title: "Step 2: it is recorded"
     expect: {jru: message_to_rbc, message: 129, L_TRAIN: 210 m}
   - {title: The train runs, drive: {speed: 10 km/h, until: 5 m ahead}}

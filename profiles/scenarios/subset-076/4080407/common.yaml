@@ -7,14 +7,14 @@ parameters:
   ma_end: 1500 m
   mode_speed: 160 km/h
   target: $ma_end
-  proposal: {packet: 15, L_ENDSECTION: 350 m}   # from group 101: the train could stop there
+  proposal: {packet: 15, Q_DIR: nominal, L_ENDSECTION: 350 m}   # the train could stop there
   silence: 10 s
 
 define:
   request-shortening:
     parameters: {ma: $proposal}
     steps:
-      - send: {message: 9, packets: [$ma]}
+      - send: {message: 9, NID_LRBG: 123/101, packets: [$ma]}
 
   request-is-recorded:
     - expect:
