@@ -103,7 +103,7 @@ class Driver:
             lacking = self._gentle - (speed - self._seen[1]) / elapsed
             change = lacking / self._traction * elapsed / _LEARNING_TIME
             self._trim = max(-1.0, min(1.0, self._trim + change))
-        elif speed:
+        elif speed and self._trim > 0:  # too much brake only slows; too much traction is a risk
             self._trim *= math.exp(-elapsed / _LEARNING_TIME)
         self._seen = now, speed
 
