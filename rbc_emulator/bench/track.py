@@ -25,8 +25,10 @@ class Track:
         self._added = Points([*self._added, _Balise(position, telegram)])
 
     def remove_balises(self, start: float, end: float) -> None:
-        """Take the line's own balises out of a stretch."""
-        self._removed.append((min(start, end), max(start, end)))
+        """Take out all that lie in a stretch, the line's own and those added so far."""
+        start, end = sorted((start, end))
+        self._removed.append((start, end))
+        self._added = Points(each for each in self._added if not start <= each.at <= end)
 
     def add_loop(self, start: float, end: float, message: bytes | None, q_sscode: int) -> None:
         """It hides any earlier loop there. Without a message, the stretch falls silent."""
