@@ -1,0 +1,32 @@
+format: 1
+id: "3060500.5"
+name: A position report with packet 1, based on two balise groups
+description: >
+  The train passes a single balise without linking. In PT and RV it does so backwards, which makes
+  the previous LRBG and all directions unknown (3.4.2.3.3.4). NID_NTC follows M_LEVEL in level NTC
+  (7.4.3.2), though the case leaves it out.
+clauses: [3.4.2.3.3, 3.6.2.2.2 a), 3.6.5.1.1, 3.6.5.1.2, 3.6.5.1.8, 8.6.4]
+include: reports.yaml
+matrix:
+  - {level: L0, mode: [SH, UN, SL, SB, TR, SF, NL]}
+  - {level: NTC, mode: [SH, SL, SB, TR, SF, NL, SN]}
+  - {level: [L1, L2, L3], mode: [FS, LS, OS, SR, SH, SL, SB, TR, PT, SF, NL, RV]}
+parameters:
+  packet: 1
+  # SH and SF report only that they are entered.
+  first_mode:
+    choose: $mode
+    SH: SB
+    SF: {choose: $level, L0: UN, NTC: SN, otherwise: SR}
+    TR|PT: SR
+    otherwise: $mode
+  cruise: {choose: $mode, SB|SH|SL: 10 km/h, otherwise: 20 km/h}
+steps:
+  - use: cause-report
+  - {title: "Steps 1, 2: the report is sent and recorded", use: report}
+  - title: The confidence interval covers the accuracy of the LRBG (Q_NVLOCACC)
+    clause: 3.6.4.2 b)
+    steps:
+      - check: {value: $over, is: {min: 12 m}}
+      - check: {value: $under, is: {min: 12 m}}
+  - use: finish
