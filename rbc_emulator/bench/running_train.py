@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from operator import attrgetter
 from typing import TYPE_CHECKING, Final, Literal
 
 from etcs_stack.identity import Address
+from etcs_stack.modes import Level
 from etcs_stack.ports import Connect, Decision, Disconnect, Disconnected, Timer
 from onboard_stub.driver import Driver
 from onboard_stub.interfaces import (
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 CYCLE: Final = 0.25  # seconds between odometry readings, while the train moves
 LOOP_PERIOD: Final = 1.0  # seconds between readings of an unchanged loop message
 REDIAL_PERIOD: Final = 1.0  # a mobile terminal makes no two calls to one unit sooner
+_SIGNAL_AT_EOA: Final = 100.0  # metres either way, for the odometry's error
 _MAX_DRIVER_ROUNDS: Final = 20
 
 KnownPosition = Literal["valid", "invalid", "unknown"]
@@ -65,12 +68,11 @@ def stored_at(
     )
 
 
-def _shown(dmi: Dmi) -> tuple[object, ...]:
-    """The part of the DMI that does not change with every metre."""
-    return (
-        *(dmi.mode, dmi.level, dmi.monitoring, dmi.status, dmi.symbols, dmi.messages),
-        *(dmi.buttons, dmi.prompt, dmi.acknowledgement, dmi.cab, dmi.direction),
-    )
+# The part of the DMI that does not change with every metre.
+_shown: Final = attrgetter(
+    *("mode", "level", "monitoring", "status", "symbols", "messages"),
+    *("buttons", "prompt", "acknowledgement", "cab", "direction"),
+)
 
 
 class RunningTrain:
@@ -168,7 +170,8 @@ class RunningTrain:
         self._time = until
         self._feed(vehicle.odometry())
         self._moving = not vehicle.at_rest
-        bench.publish(events.MotionEvent(*self._stamp, self.position, self.speed))
+        if bench.receivers(events.MotionEvent):
+            bench.publish(events.MotionEvent(*self._stamp, self.position, self.speed))
 
     def _react(self) -> None:
         """Let the surroundings and the driver act on the present state."""
@@ -183,7 +186,18 @@ class RunningTrain:
                 break
             for action in actions:
                 self._feed(action)
-        self._lever = self.driver.demand(self.onboard.dmi)
+        dmi = self.onboard.dmi
+        self.driver.signal_clear = dmi.level is Level.L1 and self._sees_clear_signal(dmi)
+        self._lever = self.driver.demand(dmi)
+
+    def _sees_clear_signal(self, dmi: Dmi) -> bool:
+        """Whether a clear signal stands at the EOA: its balises then bring the next MA."""
+        if not dmi.release_speed or dmi.target_distance is None:
+            return False
+        heading = -self.facing if dmi.cab == "B" else self.facing
+        eoa = self.position + heading * dmi.target_distance
+        signal = self._bench.line.signals[heading].nearest(eoa, _SIGNAL_AT_EOA)
+        return signal is not None and self._bench.signals.is_clear(signal)
 
     @property
     def _direction(self) -> int:
@@ -240,6 +254,7 @@ class RunningTrain:
             publish(events.ActionEvent(*self._stamp, "dmi", event.name, event.values))
         elif isinstance(event, TrainSignal):
             publish(events.ActionEvent(*self._stamp, "tiu", event.name, event.value))
+        self.onboard.keep_records(bool(self._bench.receivers(events.JruEvent)))
         for output in self.onboard.handle(event, self._time):
             if isinstance(output, JruRecord):
                 publish(events.JruEvent(*self._stamp, output.data))
@@ -256,7 +271,7 @@ class RunningTrain:
         if (shown := _shown(dmi)) != self._shown:
             self._shown = shown
             publish(events.DmiEvent(*self._stamp, dmi))
-        if tiu != self._tiu:
+        if tiu is not self._tiu and tiu != self._tiu:
             self._tiu = tiu
             publish(events.TiuEvent(*self._stamp, tiu))
 
