@@ -47,7 +47,7 @@ def verdict_of(error: BaseException) -> tuple[Verdict, str]:
 def _unreached(stage: Stage) -> str | None:
     """Why there never was a connection with someone else's equipment, if there was none."""
     events = [e.event for e in stage.log.entries if isinstance(e.event, ConnectionEvent)]
-    if stage.both_ends_ours or any(event.state == "up" for event in events):
+    if stage.both_ends_ours or stage.reached or any(event.state == "up" for event in events):
         return None
     failed = [event.text for event in events if event.state == "failed"]
     if failed:

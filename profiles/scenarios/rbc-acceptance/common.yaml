@@ -1,6 +1,6 @@
 format: 1
 description: What the scenarios of rbc-acceptance share. The places come from the line in use.
-train: {start: $site.main.start, facing: $site.main.facing}
+train: {start: $site.main.start, facing: $site.main.facing, stored: {t_train: 100000}}
 
 # The SRS limits no answer time. A train repeats itself after 15 s and gives up after 60 s (A.3.1).
 parameters:

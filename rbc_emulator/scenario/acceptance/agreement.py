@@ -232,6 +232,10 @@ def ends(told: Described, at_stop: Collection[str] = ()) -> str:
     """An MA may end anywhere (3.8.3.10), but not beyond a signal at stop or the end of the line."""
     line, way = told.line, told.direction
     signals, places, overshoots = line.signals[way], {}, {}
+    for passed in (
+        each for each in at_stop if line.signal(each).at * way < authorities(told)[0].front
+    ):
+        raise Inconclusive(f"the train had passed {passed} in SR before its first MA")
     for ma in authorities(told):
         eoa, slack = told.position(ma.eoa), ma.origin.slack
         if ma.eoa > line.end(way) * way + slack:

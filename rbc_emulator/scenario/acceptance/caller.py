@@ -16,6 +16,7 @@ from onboard_stub.profile import TrainProfile
 from onboard_stub.radio.to_version_1 import message_to_version_1
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import DecisionEvent, MessageEvent
+from rbc_emulator.bench.running_train import REDIAL_PERIOD
 from rbc_emulator.scenario.acceptance.probe import Breach, Probe
 
 # The SRS limits no answer time. A train repeats itself after 15 s, and gives up after 60 (A.3.1).
@@ -136,8 +137,12 @@ class Caller:
         with suppress(CodecError):
             message = decode_message(payload, self.version, tolerant=True)
         echo = not sent and self.bench.trackside is not None
-        when, what = (self.bench.clock.now, self.engine.id), (payload, message, self.version)
-        self.bench.publish(MessageEvent(*when, "train", sent, self.unit, *what, echo))
+        now, version = self.bench.clock.now, self.version
+        self.bench.publish(
+            MessageEvent(
+                now, self.engine.id, "train", sent, self.unit, payload, message, version, echo
+            )
+        )
         return message
 
     def _receive(self, payload: bytes) -> None:
@@ -176,8 +181,15 @@ class Caller:
         return self.probe
 
     async def connect(self) -> None:
-        if not self.probe.is_up:
-            await self.new_probe().connect()
+        """A train tries three times (A.3.1): the RBC may not yet have closed its last call."""
+        for tries_left in (2, 1, 0):
+            try:
+                if not self.probe.is_up:
+                    await self.new_probe().connect()
+            except Breach as breach:
+                if not (tries_left and self.probe.ended) or breach.cause not in ("", "transport"):
+                    raise
+                await self.bench.sleep(REDIAL_PERIOD)
 
     async def initiate(self) -> bool:
         """Up to the system version. Whether the train has a compatible one (3.5.3.8)."""

@@ -20,7 +20,7 @@ _AUTHENTICATION: Final = "Subset-037-2 6.2.3.2.2.4"
 
 
 class Breach(Exception):
-    """The RBC did not do what a clause asks. `cause` is a word for the diagnosis of a set-up."""
+    """The RBC did not do what a clause asks. A `cause` names a setting that may be wrong."""
 
     def __init__(self, expected: str, got: str, clause: str, cause: str = "") -> None:
         super().__init__(f"expected {expected}, got {got} ({clause})")
@@ -131,7 +131,8 @@ class Probe:
     async def _due(self, mti: Mti) -> SaPdu:
         pdu = await self.answer()
         if pdu is None or pdu.mti != mti:
-            cause = reasons.explain(self.di.codes).kind if self.di else ""
+            kind = reasons.explain(self.di.codes).kind if self.di else ""
+            cause = kind if kind in ("no_key", "key_mismatch") else ""
             raise Breach(mti.name, self.instead(pdu), STATE_TABLE, cause)
         if not pdu.well_sized:
             expected = f"{mti.name} of {sapdu.SIZES[mti][0]} bytes"

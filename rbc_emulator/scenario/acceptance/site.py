@@ -119,6 +119,11 @@ def _signal(line: Line) -> object:
         signal = line.signals[place.way].next(place.front * place.way, place.way)
         if signal is None or not place.front + _ROOM <= signal.at * place.way <= place.end:
             return None
+        # The last place before it, so that even a short MA gets that far.
+        room = (signal.at * place.way - _ROOM - 2 * _CLEAR) * place.way
+        nearer = line.linked_groups.between(place.front * place.way, room)
+        if nearer and room * place.way > place.front:
+            return None
         return place.value(id=signal.id, aspect="clear" if signal.aspect == "clear" else "stop")
 
     return _first(line, "signal beyond a linked balise group", make)

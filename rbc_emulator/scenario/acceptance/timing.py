@@ -15,6 +15,7 @@ from rbc_emulator.scenario.results import Inconclusive
 # Seconds. Messages of one instant are a tick apart each, and so run a little ahead.
 _AHEAD: Final = 0.25
 _TRANSIT: Final = 5.0  # from the stamping of a message to its arrival; the SRS gives no figure
+_CAUTION: Final = 0.1  # how much slower than the train's clock a safe estimate may run
 _INFINITE: Final = 255  # T_NVCONTACT
 
 
@@ -49,8 +50,8 @@ def stamps(traffic: Sequence[MessageEvent], clock: Clock) -> str:
         what = f"message {event.payload[0]} at {event.time:.2f} s stamped {abs(age):.2f} s"
         if age < -ahead:
             raise Breach("no stamp ahead of the train's clock", f"{what} ahead", "3.16.3.2.2")
-        if age > behind:
-            expected = f"a stamp of the time of sending, at most {behind:g} s old"
+        if age > (limit := behind + _CAUTION * event.time):
+            expected = f"a stamp of the time of sending, at most {limit:.0f} s old"
             raise Breach(expected, f"{what} behind", "3.16.3.3.1")
     return f"{len(ages)} stamps, at most {max(0, *(age for _, age in ages)):.2f} s old on arrival"
 

@@ -127,7 +127,9 @@ class CallerStep(Step):
         try:
             found = await self._deed(caller_for(context.stage, context.actor))
         except Breach as breach:
+            context.stage.reached |= not breach.cause  # a cause is a setting, and no verdict
             fail(context, breach)
         else:
             if found:
+                context.stage.reached = True
                 context.passed(found)
