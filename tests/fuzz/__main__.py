@@ -1,0 +1,53 @@
+"""python -m tests.fuzz TARGET SECONDS FOLDER: coverage-guided fuzzing; needs atheris.
+
+It goes on after a fault, prints each kind once and saves its input as FOLDER/TARGET-N.
+"""
+
+import signal
+import sys
+import traceback
+from pathlib import Path
+
+import atheris
+
+PATIENCE = 10  # CPU seconds for one input
+
+
+def _hang(*_):
+    raise KeyboardInterrupt("too slow")  # nothing in the product swallows this one
+
+
+def main(name, seconds, folder):
+    with atheris.instrument_imports(include=["etcs_stack", "onboard_stub", "rbc_emulator"]):
+        from tests.fuzz.targets import TARGETS
+    run, seeds = TARGETS[name]
+    corpus = Path(folder, f"{name}-corpus")
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds()):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    seen = set()
+
+    def one(data):
+        signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
+        try:
+            run(data)
+        except (Exception, KeyboardInterrupt) as error:
+            if isinstance(error, KeyboardInterrupt) and not error.args:
+                raise
+            last = traceback.extract_tb(error.__traceback__)[-1]
+            kind = (type(error), last.filename, last.lineno, str(error)[:25])
+            if kind not in seen:
+                seen.add(kind)
+                (path := Path(folder, f"{name}-{len(seen)}")).write_bytes(data)
+                print(f"FAULT {path}", traceback.format_exc(limit=-5), sep="\n", flush=True)
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+    signal.signal(signal.SIGVTALRM, _hang)
+    options = [f"-max_total_time={seconds}", "-max_len=4096", f"-artifact_prefix={folder}/"]
+    atheris.Setup([sys.argv[0], str(corpus), *options], one)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
