@@ -31,6 +31,10 @@ class OnBoard:
         """Raises InputError for an action or a signal that is not in the vocabulary."""
         return self._kernel.handle(event, now)
 
+    def keep_records(self, wanted: bool) -> None:
+        """Whether to give `JruRecord`s, as it does at first. They cost a tenth of its time."""
+        self._kernel.outbox.recording = wanted
+
     @property
     def deadline(self) -> float | None:
         """When it next wants `Timer()`."""

@@ -12,6 +12,7 @@ Recorder = Callable[[str, Mapping[str, object]], bytes]
 
 class Outbox:
     def __init__(self, recorder: Recorder) -> None:
+        self.recording = True
         self._recorder = recorder
         self._outputs: list[Output] = []
         self._said: object = None
@@ -23,7 +24,8 @@ class Outbox:
         self._outputs.append(Decision(kind, text, clause, data))
 
     def record(self, name: str, **values: object) -> None:
-        self._outputs.append(JruRecord(self._recorder(name, values)))
+        if self.recording:
+            self._outputs.append(JruRecord(self._recorder(name, values)))
 
     @contextmanager
     def unless_repeated(self, cause: object) -> Iterator[None]:

@@ -81,9 +81,9 @@ class Juridical(Part):
         if display.status_messages != self._messages:
             self._messages = display.status_messages
             record("dmi_status_messages", SYSTEM_STATUS_MESSAGE=self._messages)
-        if dmi.monitoring is not None:
+        if dmi.monitoring is not None and self.outbox.recording:
             self._monitoring(dmi)
-        if _kmh(dmi.lssma) != _kmh(old.lssma):
+        if dmi.lssma != old.lssma and _kmh(dmi.lssma) != _kmh(old.lssma):
             record("lssma", V_LSSMA=_kmh(dmi.lssma))
         if dmi.status != old.status and dmi.status in _SOUNDS:
             record("dmi_sounds", DMI_SOUND_STATUS=_SOUNDS[dmi.status])

@@ -1,7 +1,7 @@
 """A bench: one line, its trackside if that is ours, our trains, a clock and a network."""
 
 import os
-from collections.abc import Callable, Coroutine, Iterator, Mapping
+from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, Self, TypeVar
 
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
+_Subscribers = tuple[tuple[type[Event], Callable[[Any], object]], ...]
 
 # What `Bench.order` takes: the trackside's orders, and those for the radio.
 BENCH_ORDERS: Final[Mapping[str, type[Order]]] = {
@@ -75,7 +76,8 @@ class Bench:
         self.trains: dict[int, RunningTrain] = {}
         self.endpoints: dict[Address, Endpoint] = {}
         self._first: Endpoint | None = None
-        self._subscribers: tuple[tuple[type[Event], Callable[[Any], object]], ...] = ()
+        self._subscribers: _Subscribers = ()
+        self._receivers: dict[type[Event], list[Callable[[Any], object]]] = {}
 
     @classmethod
     def in_memory(cls, line: Line, keys: Keys | None = None, seed: int = 0) -> Self:
@@ -142,7 +144,7 @@ class Bench:
         closing = self.trackside.stop() if self.trackside else []
         closing += self.proxy.stop() if self.proxy else []
         closing += self.network.closing()  # or a DI would be lost with the process
-        self._subscribers = ()
+        self._set_subscribers(())
         self.clock.stop()
         return DeferredList([each for each in closing if isinstance(each, Deferred)])
 
@@ -151,17 +153,25 @@ class Bench:
     def subscribe(self, kind: type[E], receive: Callable[[E], object]) -> Callable[[], None]:
         """Gives the means to unsubscribe. `receive` acts on the bench only through the clock."""
         entry = (kind, receive)
-        self._subscribers += (entry,)
+        self._set_subscribers((*self._subscribers, entry))
 
         def unsubscribe() -> None:
-            self._subscribers = tuple(each for each in self._subscribers if each is not entry)
+            self._set_subscribers(tuple(each for each in self._subscribers if each is not entry))
 
         return unsubscribe
 
     def publish(self, event: Event) -> None:
-        for kind, receive in self._subscribers:
-            if isinstance(event, kind):
-                receive(event)
+        for receive in self.receivers(type(event)):
+            receive(event)
+
+    def receivers(self, kind: type[E]) -> Sequence[Callable[[E], object]]:
+        """Without any, a frequent event need not be made at all."""
+        if kind not in self._receivers:
+            self._receivers[kind] = [to for of, to in self._subscribers if issubclass(kind, of)]
+        return self._receivers[kind]
+
+    def _set_subscribers(self, subscribers: _Subscribers) -> None:
+        self._subscribers, self._receivers = subscribers, {}
 
     # Waiting
 

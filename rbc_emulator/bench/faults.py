@@ -173,7 +173,7 @@ class Faults:
         return True
 
     def out_of_coverage(self, nid_engine: int | None, position: float | None) -> bool:
-        return any(
+        return bool(self) and any(
             fault.start is None
             or fault.to is None
             or (position is not None and (position - fault.start) * (position - fault.to) <= 0)
