@@ -1,5 +1,6 @@
 """Which balise group must say what, worked out from the borders, signals and infill of a line."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -18,6 +19,8 @@ from rbc_emulator.line.scaling import Scale
 
 # The order to end the session waits until a long train has reported that it left (5.10.3.3.3).
 DISCONNECT_AFTER: Final = 1000.0
+READING_MARGIN: Final = 25.0  # m, for the antenna's place in the train and the fixed doubt
+ODOMETRY_ERROR: Final = 0.05
 
 
 @dataclass(slots=True)
@@ -77,6 +80,16 @@ def _first_beyond(
     return group
 
 
+def _surely_read(group: e.BaliseGroup, reference: e.BaliseGroup, direction: int) -> float:
+    """Where a train that counts from `reference` has read `group`, whatever its odometry says.
+
+    The first MA of level 1 is in the border's group. A train that changed level by the
+    announcement before it has read that would be tripped (5.10.1.5, 5.10.3.4.1).
+    """
+    last = max((group.at, group.balise_position(group.balises - 1)), key=lambda at: at * direction)
+    return last + math.ceil(READING_MARGIN + ODOMETRY_ERROR * abs(last - reference.at)) * direction
+
+
 class _Planner:
     def __init__(self, line: Line) -> None:
         self._line = line
@@ -124,8 +137,12 @@ class _Planner:
         line = self._line
         announcer = _first_beyond(groups_in_rear(line, border, direction), border, entered.announce)
         at_border = line.group_at(border)
+        needs_ma = line.levels.at(border, -direction).level in (Level.L0, Level.NTC)
         for group in filter(None, (announcer, at_border)):
-            order = self._track(group, direction).level_transition(border, entered)
+            place = border
+            if entered.level == Level.L1 and needs_ma and at_border and group is announcer:
+                place = _surely_read(at_border, group, direction)
+            order = self._track(group, direction).level_transition(place, entered)
             self._of(group).fixed.append(order)
         if entered.by_radio and not line.levels.at(border, -direction).by_radio:
             rbc = line.rbcs.at(border, direction)

@@ -100,7 +100,7 @@ class Stretches(_Table[S]):
     def containing(self, x: float) -> list[S]:
         """Those that include x, at an end or within."""
         near = self._items[bisect_left(self._highest_ends, x) : bisect_right(self._starts, x)]
-        return [item for item in near if item.end >= x]
+        return [item for item in near if item.end >= x] if near else []
 
 
 class Profile(Stretches[S]):

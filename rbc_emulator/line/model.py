@@ -76,4 +76,5 @@ class Line:
         return any(self.levels.at(signal.at, side).level == Level.L1 for side in Direction)
 
     def in_radio_hole(self, position: float) -> bool:
-        return any(c.kind == "radio_hole" for c in self.track_conditions.containing(position))
+        here = self.track_conditions.containing(position)
+        return bool(here) and any(condition.kind == "radio_hole" for condition in here)

@@ -34,5 +34,5 @@ steps:
   - expect: {level: L3, mode: FS, at: 2500 m, within: 60 s}
   - expect: {level: NTC, mode: SN, at: 3100 m, within: 60 s}
   - expect: {message: 156, at: 3300 m .. 3350 m, within: 30 s}
-  - expect: {level: L1, mode: FS, since: previous, at: 4900 m, within: 120 s}
+  - expect: {level: L1, mode: FS, since: previous, at: 4900 m .. 4920 m, within: 120 s}
   - use: never-braked

@@ -65,6 +65,8 @@ def test_a_border_into_level_1_gives_an_ma_and_the_way_back_names_the_ntc():
     )
     assert only(heard(line, 2000), 12, 1)["L_ENDSECTION"] == 2000
     assert {packet.nid for packet in heard(line, 1000)} == {41, 3}
+    # 5.10.3.4.1: a train with 5 m + 5 % of error, and its antenna 15 m back, reads the MA first.
+    assert 1003 + 55 + 15 <= only(heard(line, 1000), 41, 1)["D_LEVELTR"] < 1100
     assert wire(only(heard(line, 3000), 41, 0), "D_LEVELTR", "M_LEVELTR", "NID_NTC") == [
         1000,
         1,
