@@ -207,11 +207,12 @@ class Context:
         return Mark(entry.index, entry.event.time, entry.state.position)
 
     def inner(self, values: dict[str, Any] | None = None) -> Self:
+        caller = f"{self.place}: {self.record.title}" if self.record.title else self.place
         return replace(
             self,
             values=self.values.new_child(values) if values else self.values,
             depth=_deeper(self.depth),
-            callers=(self.place, *self.callers),
+            callers=(caller, *self.callers),
         )
 
     @property

@@ -179,3 +179,9 @@ def test_a_sleeping_engine_is_hauled(tmp_path, backward, place):
         f"expect: {{mode: SL, position: {place}, within: 30 s}}",
     ]
     passes(tmp_path, steps)
+
+
+def test_a_failure_in_a_sub_scenario_names_the_step_that_used_it(tmp_path):
+    head = "define: {in-fs: [{expect: {mode: FS, within: 1 s}}]}"
+    result = play(tmp_path, ["{title: The train is in FS, use: in-fs}"], head)
+    assert "case.yaml:4: The train is in FS\n" in result.reason
