@@ -18,13 +18,14 @@ def run(*arguments, **options):
 class Running:
     """A command that goes on, such as `serve`. `lines` has both of its outputs."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments, **options):
         self.process = subprocess.Popen(
             [*COMMAND, *map(str, arguments)],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
+            **options,
         )
         self.lines = []
         self._unread = queue.Queue()

@@ -16,9 +16,11 @@ from etcs_stack.identity import ENGINE, UNKNOWN_RBC, Address, split_id
 __all__ = ["Close", "Data", "Down", "Event", "Notice", "SafeConnection", "Up", "Write"]
 
 T_ESTAB: Final = 40.0  # table 22; our responder gives a caller as long
-# Two limits of our own, against a peer that trickles or floods.
+# Limits of our own, against a peer that trickles or floods.
 PACKET_TIME: Final = 40.0
 MAX_DROPPED_IN_A_ROW: Final = 1000
+MAX_DROPPED_BEFORE_UP: Final = 10
+MAX_BEFORE_UP: Final = 2048  # bytes; a handshake has about 60
 
 _RELEASE: Final = "Subset-037-2 5.4.1.5"
 _NO_DI: Final = "Subset-098 6.5.4.2"
@@ -92,6 +94,7 @@ class SafeConnection:
         self._next_sequence = 0
         self._last_received: int | None = None
         self._dropped = 0
+        self._unproven_bytes = 0
 
     @classmethod
     def initiator(
@@ -129,6 +132,8 @@ class SafeConnection:
             while self._state in _DUE and (packet := self._deframer.next_packet()) is not None:
                 progress = True
                 events += self._on_packet(packet)
+            if self._state is not _State.DATA:
+                self._count_unproven(len(data))
         except ale.FramingError as error:
             text = f"{self._peer} sent bytes that are not Euroradio: {error}"
             events += self._end(Down(text, "Subset-098 6.7.1.1.3", "protocol"))
@@ -206,10 +211,17 @@ class SafeConnection:
             return [Close(), down]
         return [self._write(ale.DISCONNECT, sapdu.di(self._direction, *codes)), Close(), down]
 
+    def _count_unproven(self, size: int) -> None:
+        self._unproven_bytes += size
+        if self._unproven_bytes > MAX_BEFORE_UP:
+            text = f"{self._peer} sent more than {MAX_BEFORE_UP} bytes and no handshake"
+            raise _Fault((OTHER, OTHER), text)
+
     def _drop(self, what: str, clause: str) -> list[Event]:
         self._dropped += 1
-        if self._dropped > MAX_DROPPED_IN_A_ROW:
-            text = f"{self._peer} sent more than {MAX_DROPPED_IN_A_ROW} unusable packets in a row"
+        most = MAX_DROPPED_IN_A_ROW if self.is_up else MAX_DROPPED_BEFORE_UP
+        if self._dropped > most:
+            text = f"{self._peer} sent more than {most} unusable packets in a row"
             raise _Fault((OTHER, OTHER), text)
         return [Notice(f"dropped a packet from {self._peer}: {what}", clause)]
 

@@ -5,7 +5,7 @@ import errno
 import ipaddress
 import os
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import Any, Final
 
@@ -13,6 +13,7 @@ from twisted.internet import defer, error, protocol, threads
 from twisted.python.failure import Failure
 
 from etcs_stack.errors import InputError
+from etcs_stack.euroradio.descriptors import room_for_sockets
 from etcs_stack.euroradio.wire import Endpoint, WireHandler, endpoint_text
 
 MAX_CONNECTIONS: Final = 2000
@@ -41,6 +42,10 @@ class Limits:
 
 
 DEFAULT_LIMITS: Final = Limits()
+
+# File descriptors belong to the process, so all ports share these.
+_sockets: "set[_TcpWire]" = set()
+_strangers: "dict[_TcpWire, None]" = {}  # accepted and not known to be proven, oldest first
 
 
 class ListenError(InputError):
@@ -99,7 +104,17 @@ class _TcpWire(protocol.Protocol):
             self._cause = self._cause or cause
             self._tcp.abortConnection()
 
+    @property
+    def is_proven(self) -> bool:
+        return bool(getattr(self._handler, "is_up", self.bytes_heard))
+
+    def evict(self, cause: str) -> None:
+        """Abort, and free the descriptor now: more callers may be accepted in this same turn."""
+        self.abort(cause)
+        self._tcp.connectionLost(Failure(error.ConnectionAborted()))
+
     def connectionMade(self) -> None:
+        _sockets.add(self)
         self._tcp = self.transport
         _set_options(self._tcp.getHandle())
         self._tcp.bufferSize = _READ_SIZE
@@ -121,6 +136,8 @@ class _TcpWire(protocol.Protocol):
         self._handler.wire_data(data)
 
     def connectionLost(self, reason: Failure = protocol.connectionDone) -> None:
+        _sockets.discard(self)
+        _strangers.pop(self, None)
         if self._linger is not None and self._linger.active():
             self._linger.cancel()
         if self._cause is None:
@@ -148,25 +165,33 @@ class _TcpWire(protocol.Protocol):
 class _Acceptor(protocol.ServerFactory):
     noisy = False
 
-    def __init__(self, make_wire: Callable[[], _TcpWire], max_connections: int) -> None:
-        self.wires: dict[_TcpWire, None] = {}  # oldest first
+    def __init__(self, make_wire: Callable[[], _TcpWire], max_connections: int, room: int) -> None:
+        self.wires: dict[_TcpWire, None] = {}
         self.refused = 0
         self._make_wire = make_wire
         self._max_connections = max_connections
+        self._room = room
 
     def buildProtocol(self, addr: Any) -> _TcpWire | None:
-        if len(self.wires) >= self._max_connections:
-            # Connections that say nothing must not keep a train out.
-            silent = next((wire for wire in self.wires if not wire.bytes_heard), None)
-            if silent is None:
+        port_is_full = len(self.wires) >= self._max_connections
+        if port_is_full or len(_sockets) >= self._room:
+            # Callers that prove no key must not keep a train out.
+            oldest = _oldest_stranger(self.wires if port_is_full else _sockets)
+            if oldest is None:
                 self.refused += 1
                 return None
-            del self.wires[silent]
-            silent.abort(f"dropped, as it is silent and {self._max_connections} are connected")
+            count = len(self.wires if port_is_full else _sockets)
+            oldest.evict(f"dropped, as it has no handshake yet and {count} are connected")
         wire = self._make_wire()
-        self.wires[wire] = None
+        self.wires[wire] = _strangers[wire] = None
         wire.ended.addCallback(lambda _: self.wires.pop(wire, None))
         return wire
+
+
+def _oldest_stranger(among: Container[_TcpWire]) -> _TcpWire | None:
+    while _strangers and (first := next(iter(_strangers))).is_proven:
+        del _strangers[first]
+    return next((wire for wire in _strangers if wire in among and not wire.is_proven), None)
 
 
 class Listener:
@@ -217,13 +242,18 @@ def listen(
     max_connections: int = MAX_CONNECTIONS,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Listener:
-    """Listen at once, or raise ListenError. `accept` makes the handler of each connection."""
+    """Listen at once, or raise ListenError. `accept` makes the handler of each connection.
+
+    When there is no room, a new caller displaces the oldest whose handler has a false `is_up`
+    or, if handlers have none, the oldest that has said nothing.
+    """
     host, number = endpoint
     failed = f"cannot listen on {endpoint_text(endpoint)}"
     addresses = [host] if _is_address(host) else _addresses(host)
     if not addresses:
         raise ListenError(f"{failed}: the host name is unknown")
-    acceptor = _Acceptor(lambda: _TcpWire(reactor, accept(), limits), max_connections)
+    room = room_for_sockets(reactor)
+    acceptor = _Acceptor(lambda: _TcpWire(reactor, accept(), limits), max_connections, room)
     try:
         port = reactor.listenTCP(number, acceptor, socket.SOMAXCONN, addresses[0])
     except error.CannotListenError as failure:
@@ -299,6 +329,7 @@ def dial(
 
     The result gives up the attempt, which calls `wire_closed`. It does nothing to an open wire.
     """
+    room_for_sockets(reactor)
     dialler = _Dialler(reactor, endpoint, handler, limits)
     host = endpoint[0]
     if _is_address(host):

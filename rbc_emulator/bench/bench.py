@@ -26,6 +26,7 @@ from rbc_emulator.bench.network import MemoryNetwork, Network, TcpNetwork
 from rbc_emulator.bench.recording import Tap
 from rbc_emulator.bench.running_trackside import RunningTrackside
 from rbc_emulator.bench.running_train import RunningTrain, stored_at
+from rbc_emulator.bench.strangers import Ration
 from rbc_emulator.bench.track import Track
 from rbc_emulator.line import Line, Signals
 from rbc_emulator.rbc import ORDERS, Order, parse_order
@@ -70,6 +71,7 @@ class Bench:
             Random(seed).randbytes if simulated else os.urandom
         )
         self.taps: list[Tap] = []
+        self.ration = Ration(self)
         self.trackside: RunningTrackside | None = None
         self.proxy: Proxy | None = None  # in place of trackside and trains; it enters itself
         self.orders = BENCH_ORDERS
@@ -144,6 +146,7 @@ class Bench:
         closing = self.trackside.stop() if self.trackside else []
         closing += self.proxy.stop() if self.proxy else []
         closing += self.network.closing()  # or a DI would be lost with the process
+        self.ration.sum_up()
         self._set_subscribers(())
         self.clock.stop()
         return DeferredList([each for each in closing if isinstance(each, Deferred)])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Final
 
 from etcs_stack.euroradio import events as radio
-from etcs_stack.euroradio.connection import SafeConnection
+from etcs_stack.euroradio.connection import MAX_BEFORE_UP, SafeConnection
 from etcs_stack.euroradio.wire import Endpoint, Wire, endpoint_text
 from etcs_stack.identity import Address
 from etcs_stack.ports import Connected, DataReceived, Disconnected, RadioInput, Received, Send
@@ -15,10 +15,12 @@ from rbc_emulator.bench.events import (
     ConnectionEvent,
     ConnectionState,
     DecisionEvent,
+    Event,
     MessageEvent,
     Side,
 )
 from rbc_emulator.bench.faults import Channel, Frame
+from rbc_emulator.bench.strangers import Stranger
 
 if TYPE_CHECKING:
     from rbc_emulator.bench.bench import Bench
@@ -55,8 +57,10 @@ class Link:
         self._released = False
         self._ended = False
         self._deaf = False
+        self._unheard = 0
         self._screened = caller is not None
         self._conversations: list[Conversation] = []
+        self._stranger: Stranger | None = None
         now, keys = bench.clock.now, bench.keys
         self._safe = (
             SafeConnection.initiator(caller, unit, keys, bench.random_bytes, now)
@@ -124,9 +128,11 @@ class Link:
         self._wire, self._cancel_dial = wire, None
         if self.side == "track":
             self._where = f" from {endpoint_text(wire.remote)}"
-        # Where both ends are ours, the trackside's end records.
-        if self.side == "track" or self._bench.trackside is None:
-            ends = (wire.local, wire.remote) if self.side == "train" else (wire.remote, wire.local)
+            ends = (wire.remote, wire.local)
+            self._stranger = Stranger(self._bench, self._bench.ration, self._utc, ends)
+            self._conversations = self._stranger.conversations
+        elif self._bench.trackside is None:  # where both ends are ours, the trackside's records
+            ends = (wire.local, wire.remote)
             self._conversations = [tap.open(self._utc, *ends) for tap in self._bench.taps]
         self._run(self._safe.transport_up())
 
@@ -134,6 +140,9 @@ class Link:
         for conversation in self._conversations:
             conversation.data(self._utc, self.side == "track", data)
         if self._deaf:
+            self._unheard += len(data)
+            if self._unheard > MAX_BEFORE_UP:
+                self.cut("it went on sending while its call was ignored")
             return
         events = self._safe.receive(data, self._bench.clock.now)
         if self._screened or self._screen_caller():
@@ -216,6 +225,8 @@ class Link:
 
     def _come_up(self, remote: Address) -> None:
         self.is_up = True
+        if self._stranger is not None:
+            self._conversations, self._stranger = self._stranger.proven(), None
         if self.side == "train":
             self.unit = remote  # a call by short number learns here who answered
         self._report("up", f"safe connection up with {remote}{self._where}")
@@ -230,19 +241,22 @@ class Link:
         text = down.text if self.is_up else f"call{self._where} failed: {down.text}"
         self.is_up, self._ended = False, True
         self._report(state, down.text if self._released else text, down.clause, down.kind)
+        if self._stranger is not None:
+            self._stranger.failed(text)
         if not self._released:
             # Later, since the core may be in the middle of sending.
             self._bench.clock.call_later(0, lambda: self._tell(Disconnected(self.number, text)))
 
     def _report(self, state: ConnectionState, text: str, clause: str = "", cause: str = "") -> None:
         when = (self._bench.clock.now, self.nid_engine)
-        self._bench.publish(
-            ConnectionEvent(*when, self.side, self.unit, state, text, clause, cause)
-        )
+        self._publish(ConnectionEvent(*when, self.side, self.unit, state, text, clause, cause))
 
     def _decide(self, kind: str, text: str, clause: str) -> None:
         when = (self._bench.clock.now, self.nid_engine)
-        self._bench.publish(DecisionEvent(*when, self.side, kind, text, clause, {}))
+        self._publish(DecisionEvent(*when, self.side, kind, text, clause, {}))
+
+    def _publish(self, event: Event) -> None:
+        (self._stranger or self._bench).publish(event)
 
     def _note_fault(self, text: str) -> None:
         self._decide("fault", f"radio fault: {text}", "")

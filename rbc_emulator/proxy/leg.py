@@ -19,6 +19,7 @@ class Leg:
         opened: Callable[[], None],
         data: Callable[[bytes], None],
         closed: Callable[[str], None],
+        is_up: Callable[[], bool],
     ) -> None:
         self.wire: Wire | None = None
         self._clock = clock
@@ -27,6 +28,12 @@ class Leg:
         self._opened, self._data, self._closed = opened, data, closed
         self._conversations: list[Conversation] = []
         self._ended = False
+        self._is_up = is_up
+
+    @property
+    def is_up(self) -> bool:
+        """Whether the handshake is done, which keeps its place when the port is full."""
+        return self._is_up()
 
     def write(self, data: bytes) -> None:
         if self.wire is not None:

@@ -63,6 +63,7 @@ class Relay:
             opened=opened,
             data=partial(self._data, to_train),
             closed=partial(self._closed, to_train),
+            is_up=lambda: self.is_up,
         )
 
     def _accepted(self) -> None:

@@ -23,6 +23,7 @@ IDLE_TIME: Final = 75.0
 # A train that has restarted says 155 first, and should hear nothing of its old session.
 RESUME_TIME: Final = 1.0
 MAX_TRAINS: Final = 20_000
+MAX_REFUSED_IN_A_ROW: Final = 1000  # each one is a line in the log
 
 
 class Sessions:
@@ -82,6 +83,7 @@ class Sessions:
         session = self._admit(link, message, event.payload)
         if session is None:
             return
+        link.refused = 0
         for text, clause in remarks:
             context.decide(session.train, "tolerated", text, clause, message=message.nid)
         self._advance(session, message)
@@ -112,6 +114,11 @@ class Sessions:
         sender = "" if train else f" from {link.remote}"
         text = f"{what}{sender} {kind}: {why}"
         self._context.decide(train, kind, text, clause, message=message and message.nid)
+        link.refused += 1
+        if link.refused > MAX_REFUSED_IN_A_ROW:
+            text = f"more than {MAX_REFUSED_IN_A_ROW} unusable messages in a row"
+            self._context.decide(train, "refused", f"{link.remote} is cut off: {text}")
+            self.release(link, "")
 
     def _admit(self, link: Link, message: Message, payload: bytes) -> Session | None:
         """The session that may use this message, if any."""

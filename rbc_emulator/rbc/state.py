@@ -57,6 +57,7 @@ class Link:
     authenticated: bool
     session: "Session | None" = None
     alarm: Alarm | None = None  # ends a connection that carries no session
+    refused: int = 0  # messages in a row
 
 
 @dataclass(slots=True, eq=False)

@@ -164,7 +164,7 @@ async def test_when_full_a_silent_connection_makes_room_and_a_talking_one_stays(
     server = Server(max_connections=1)
     _, silent = await server.connect()
     talker, heard = await server.connect()
-    assert "silent" in await within_time(silent.closed)
+    assert "no handshake" in await within_time(silent.closed)
     talker.wire.write(b"hello")
     await within_time(heard.heard)
     late = Recorder()
