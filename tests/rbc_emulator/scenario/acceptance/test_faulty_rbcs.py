@@ -7,11 +7,11 @@ import pytest
 
 from etcs_stack.euroradio import ale, sapdu
 from etcs_stack.euroradio.connection import SafeConnection
-from etcs_stack.language import CodecError, decode_message, encode_message
+from etcs_stack.language import CodecError, content_problems, decode_message, encode_message
 from etcs_stack.ports import DataReceived, Disconnected, Send
 from rbc_emulator.rbc import Trackside
 from rbc_emulator.scenario import Verdict
-from tests.rbc_emulator.scenario.acceptance.lab import Lab, demo, demo_file
+from tests.rbc_emulator.scenario.acceptance.lab import Lab, demo, demo_file, suite
 
 GROUP_101, GROUP_109, UNKNOWN = 123 << 14 | 101, 123 << 14 | 109, 2**24 - 1
 
@@ -145,7 +145,8 @@ class IgnoresEngine(Tampered):
 
 class Hangs(Tampered):
     def says(self, message):
-        return None not in self.heard
+        version = demo().system_version
+        return all(each and not content_problems(each, version) for each in self.heard)
 
 
 class NoOptionalPackets(Tampered):
@@ -250,6 +251,11 @@ class ReleasesOnBadMac(SafeConnection):
         return super()._on_dt(pdu) if self._mac_is_good(pdu) else self.release(4, 1)
 
 
+class NoAr(SafeConnection):
+    def _on_last_of_handshake(self, pdu):
+        return super()._on_last_of_handshake(pdu)[1:]
+
+
 class NoDi(SafeConnection):
     def _end(self, down, codes=None):
         return super()._end(down)
@@ -301,6 +307,7 @@ class Lenient(SafeConnection):
 
 # The scenario, the RBC, and words of the failure.
 FAULTS = [
+    ("handshake", Lab(safety=NoAr), "expected: AR"),
     ("handshake-random", Lab(safety=FixedRandom), "0000000000000000, 0000000000000000"),
     ("handshake-segments", Lab(safety=WholePacketsOnly), "expected: AU2"),
     ("refuse-other-rbc", Lab(safety=AnyName), "AU2 from RBC 123/16382"),
@@ -412,7 +419,7 @@ FAULTS = [
     ("old-stamp", Lab(IgnoresStamps), "(3.16.3.3.3)"),
     ("old-message", Lab(IgnoresStamps), "(3.16.3.3.3)"),
     ("other-engine", Lab(IgnoresEngine), "(3.5.2.1)"),
-    ("unknown-message", Lab(Hangs), "(3.18.3.4.1)"),
+    *((f"unknown-{what}", Lab(Hangs), "(3.18.3.4.1)") for what in ("message", "packet", "value")),
     ("order-shortening", with_packet(15, shifted("L_ENDSECTION", 1500), 9), "(3.8.6.1 a))"),
     (
         "order-conditional-stop",
@@ -431,6 +438,10 @@ def test_the_scenario_that_names_a_fault_fails(name, lab, words):
     result = lab.run(name)
     assert result.verdict is Verdict.FAILED, result.reason
     assert words in result.reason
+
+
+def test_every_scenario_can_fail():
+    assert {name for name, *_ in FAULTS} | {"ma-tsr"} == suite().keys()
 
 
 def test_a_tsr_that_the_rbc_lacks_fails(tmp_path):

@@ -102,7 +102,10 @@ def test_the_places_come_from_the_line(tmp_path, text, lacking):
     path = tmp_path / "line.yaml" if text else bundled.resolve("line", "mainline")
     if text:
         path.write_text(text)
-    names = [*tagged("ma", "orders"), "start-finds-position", "keep-alive", "shunting-ends-session"]
+    names = [
+        *("ma-along-the-line", "ma-other-direction", "ma-signal-at-stop", "ma-tsr", "keep-alive"),
+        *("start-finds-position", "shunting-ends-session", "order-shortening", "order-tsr"),
+    ]
     assert not_passed(Lab(), names, path).keys() == lacking
 
 

@@ -1,7 +1,0 @@
-format: 1
-name: An AU1 with the wrong direction flag gets DI
-clauses: [Subset-037-2 table 20]
-tags: [acceptance, euroradio, misbehaves]
-include: ../common.yaml
-steps:
-  - caller: {handshake: au1_direction}

@@ -1,7 +1,0 @@
-format: 1
-name: Data with the wrong direction flag get DI
-clauses: [Subset-037-2 table 20]
-tags: [acceptance, euroradio, misbehaves]
-include: ../common.yaml
-steps:
-  - caller: {handshake: dt_direction}

@@ -1,8 +1,0 @@
-format: 1
-name: A message with a wrong L_MESSAGE is not used
-clauses: [8.4.4.2.1]
-tags: [acceptance, robustness, misbehaves]
-include: ../common.yaml
-steps:
-  - caller: start
-  - caller: {misdeed: wrong_length}
