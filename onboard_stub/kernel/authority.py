@@ -5,7 +5,7 @@ from typing import Final
 
 from etcs_stack.language.model import Message
 from etcs_stack.modes import Level, Mode
-from onboard_stub.kernel.information import MODE_PROFILE, Item
+from onboard_stub.kernel.information import MODE_PROFILE, SH_BALISES, Item
 from onboard_stub.kernel.state import MA_MODES, Part
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.track import Overrun, Proposal, StopOutcome, TrackNotice
@@ -35,6 +35,9 @@ class Authority(Part):
         if packet.nid == _LEVEL_1_MA and packet["V_MAIN"] == 0 and not infill:
             self._trip_order(item)
             return
+        if packet.nid == _LEVEL_1_MA and packet["V_MAIN"] == 0:
+            text = f"V_MAIN 0 from {item.source.name} ignored: as infill it is no trip order"
+            self.outbox.decide("ignored", text, "3.11.6.5", packet=packet.nid)
         proposal = self._propose(item)
         if proposal is None:
             if packet.nid == _LEVEL_1_MA:  # V_MAIN is accepted by a row of its own
@@ -46,6 +49,8 @@ class Authority(Part):
             for other in kernel.acceptance.used:
                 if other.info in _BEFORE_THE_MA and other.source.infill == infill:
                     kernel.use(other)
+            if packet.nid == _LEVEL_1_MA:
+                self.track.store(packet, item.reference, infill)
         authority, front = proposal.authority, self.position.front
         text = (
             f"MA from {item.source.name} accepted: its {'LOA' if authority.svl is None else 'EOA'}"
@@ -116,15 +121,21 @@ class Authority(Part):
 
     def _propose(self, item: Item) -> Proposal | None:
         source, profile = item.source, item.attached.get(MODE_PROFILE)
-        return self.track.propose(item.packet, item.reference, source.time, profile, source.infill)
+        made = self.track.propose(item.packet, item.reference, source.time, profile, source.infill)
+        if made is None:
+            item.explain_attached(self.outbox, "rejected", "3.7.1.1 b)")
+        return made
 
     def _accept(self, item: Item, proposal: Proposal) -> bool:
         """True if stored data were deleted for it."""
-        notices = self.track.accept(proposal, self.state.now, item.info is Info.SHORTENING)
+        notices = self.track.accept(proposal, item.info is Info.SHORTENING)
         self.follow(notices)
         ordered = {area.mode for area in proposal.mode_profile}
         if Mode.SH in ordered and MODE_PROFILE in item.attached:
             self.kernel.shunting.store_groups(item)
+        elif SH_BALISES in item.attached:
+            text = f"packet 49 from {item.source.name} ignored: no mode profile orders Shunting"
+            self.outbox.decide("ignored", text, "3.12.4.4", packet=SH_BALISES)
         if Mode.LS in ordered and item.source.session is None and not item.source.infill:
             self.kernel.lssma.marked = False  # unless its marker follows (4.4.19.1.4.8)
         return bool(notices)

@@ -216,7 +216,7 @@ class Desk(Part):
         text = self.track.texts.awaiting_acknowledgement
         plain = text is not None and text.packet.nid == _PLAIN_TEXT
         self._record("ack_plain_text" if plain else "ack_fixed_text")
-        report = self.track.texts.acknowledge()
+        report = self.track.texts.acknowledge(self.radio.operated_version.major == 1)
         if report is None:
             return
         session = next((s for s in self.radio.sessions if s.peer == report.rbc), None)

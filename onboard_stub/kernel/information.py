@@ -160,6 +160,12 @@ class Item:
         name = f"message {data['message']}" if whole else f"packet {data['packet']}"
         text = f"{name} ({self.info}) from {self.source.name} {kind}: {cause}"
         outbox.decide(kind, text, clause, **data)
+        self.explain_attached(outbox, kind, clause)
+
+    def explain_attached(self, outbox: Outbox, kind: str, clause: str) -> None:
+        for nid in self.attached:
+            text = f"packet {nid} from {self.source.name} {kind} with the {self.info}"
+            outbox.decide(kind, text, clause, packet=nid)
 
 
 def items_of(packets: Iterable[Packet], source: Source, outbox: Outbox) -> list[Item]:

@@ -61,7 +61,9 @@ class Override(Part):
         if not self.active:
             return
         self.deadline = self._since + values.t_nvovtrp  # follows new national values (3.18.2.11)
-        if abs(self.kernel.odometry.distance - self._from) > values.d_nvovtrp:
+        if self.state.now >= self.deadline:
+            self.expire()
+        elif abs(self.kernel.odometry.distance - self._from) > values.d_nvovtrp:
             self.end(f"the train has run D_NVOVTRP, {values.d_nvovtrp:g} m", "b")
         elif position.front > self._former_sr_end:
             self.end("the former SR distance is passed", "h")

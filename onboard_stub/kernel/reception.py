@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from etcs_stack.identity import UNKNOWN_LRBG, join_id, split_id
 from etcs_stack.language import CodecError, content_problems, decode_telegram
 from etcs_stack.language.model import Packet, Telegram
-from etcs_stack.language.reading import read_telegram
+from etcs_stack.language.reading import Field, read_telegram
 from etcs_stack.language.version import SystemVersion
 from etcs_stack.modes import Mode
 from onboard_stub import radio
@@ -44,7 +45,7 @@ _NO_CONSISTENCY_BRAKE: Final = {
 
 
 class _Read(NamedTuple):
-    telegram: Telegram | None  # only its header, if the rest breaks the language
+    telegram: Telegram | None  # only its header and VBC marker, if the rest breaks the language
     fault: str = ""
     has_unknown_packets: bool = False
 
@@ -55,16 +56,24 @@ def _read(data: bytes) -> _Read:
     try:
         telegram = decode_telegram(data)
     except CodecError as error:
-        header = {}
-        for field in read_telegram(data).root.fields():
+        header, fields = {}, read_telegram(data).root.fields()
+        for field in fields:
             header[field.name] = field.raw
             if field.name == _LAST_HEADER_FIELD:
-                return _Read(Telegram(header), str(error))
+                return _Read(Telegram(header, _leading_marker(fields)), str(error))
         return _Read(None, str(error))
     problems = content_problems(telegram)
     faults = [p.text for p in problems if p.kind not in ("unknown_packet", "unknown_version")]
     unknown = any(problem.kind == "unknown_packet" for problem in problems)
     return _Read(telegram, faults[0] if faults else "", unknown)
+
+
+def _leading_marker(fields: Iterable[Field]) -> list[Packet]:
+    """A cover hides a telegram whatever is wrong after its marker (3.15.9.3 b, 8.4.2.3)."""
+    start = {field.name: field.raw for field in reversed(list(islice(fields, 4)))}
+    if start.get("NID_PACKET") in (0, _VBC_MARKER_OF_1_1) and "NID_VBCMK" in start:
+        return [Packet(0, {"NID_VBCMK": start["NID_VBCMK"]})]
+    return []
 
 
 class Reception(Part):

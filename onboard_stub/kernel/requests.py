@@ -48,6 +48,7 @@ class Requests(Part):
         self._border_group = 0
         self._due = False
         self._repeat_at = math.inf
+        self._deletion_told = -math.inf
         self._t_mar: int | None = None
         self._t_timeout: int | None = None
         self._cycle = _DEFAULT_CYCLE
@@ -70,8 +71,14 @@ class Requests(Part):
         self._cycle = _DEFAULT_CYCLE
 
     def add(self, reason: Reason) -> None:
-        if self.state.active(_FUNCTIONS[reason]):
-            self._reasons.add(reason)
+        if not self.state.active(_FUNCTIONS[reason]):
+            return
+        self._reasons.add(reason)
+        # An RBC may answer with an MA that is cut again at once (3.8.4.4.4), and so on for ever.
+        earliest = self._deletion_told + _SHORTEST_CYCLE
+        if reason is Reason.DELETION and self.state.now < earliest:
+            self._repeat_at = min(self._repeat_at, earliest)
+        else:
             self._due = True
 
     def cancel(self, reasons: Reason = _ALL) -> None:
@@ -133,6 +140,8 @@ class Requests(Part):
         if self.radio.supervising is None:
             self.outbox.decide("withheld", "no MA request: no session is established", "3.8.2.1")
             return
+        if Reason.DELETION in self._reasons:
+            self._deletion_told = self.state.now
         packets = []
         if Reason.TRACK_AHEAD_FREE in self._reasons:  # 3.8.2.7.2
             packets.append(Packet(9, {"NID_LTRBG": self._border_group}))

@@ -22,11 +22,12 @@ class Covers:
         """NID_C and NID_VBCMK of those in force."""
         return [cover for cover, expiry in self._expiry.items() if now < expiry]
 
-    def order(self, packet: Packet, now: float) -> None:
-        if packet["Q_VBCO"]:
-            self.set(packet["NID_C"], packet["NID_VBCMK"], packet["T_VBC"], now)
-        else:
-            self.remove(packet["NID_C"], packet["NID_VBCMK"])
+    def order(self, packet: Packet, now: float) -> bool:
+        """False if there was nothing to remove."""
+        if not packet["Q_VBCO"]:
+            return self._expiry.pop((packet["NID_C"], packet["NID_VBCMK"]), None) is not None
+        self.set(packet["NID_C"], packet["NID_VBCMK"], packet["T_VBC"], now)
+        return True
 
     def hide(self, telegram: Telegram, now: float) -> bool:
         marker = telegram.packet(*MARKERS)

@@ -12,7 +12,10 @@ class Frame:
         self._antenna_to = {1: antenna_to_a, -1: antenna_to_b}
         self._fixed_error = fixed_error
         self._groups: WeakSet[Group] = WeakSet()  # those that anyone still refers to
-        self._distance = self._over = self._under = 0.0
+        self._distance = 0.0
+        # The odometry's bounds, as for a train that has always run towards cab A.
+        self._over = self._under = 0.0
+        self._bounds = (0.0, 0.0)  # as it last gave them
         # The origin of the measurement: the LRBG, or failing that an arbitrary place.
         self._origin = 0.0
         self._start = Odometer()
@@ -40,12 +43,24 @@ class Frame:
     def train_length(self) -> float:
         return self._train_length
 
+    def _count(self, distance: float, over_reading: float, under_reading: float) -> None:
+        """Over-reading leaves the train short of its estimate in the direction that it runs."""
+        over, under = over_reading - self._bounds[0], under_reading - self._bounds[1]
+        if distance < self._distance:
+            over, under = under, over
+        self._distance, self._bounds = distance, (over_reading, under_reading)
+        self._over += over
+        self._under += under
+
     def _place(self) -> None:
         distance, over, under = self._start
         front = self._origin + (self._distance - distance) * self.orientation + self.antenna_offset
+        in_rear, ahead = self._over - over, self._under - under
+        if self.orientation < 0:
+            in_rear, ahead = ahead, in_rear
         self.front = front
-        self.min_front = front - self._doubt - (self._over - over)
-        self.max_front = front + self._doubt + (self._under - under)
+        self.min_front = front - self._doubt - in_rear
+        self.max_front = front + self._doubt + ahead
         self.min_rear = self.min_front - self._train_length
 
     def _counters(self) -> Odometer:
@@ -58,10 +73,11 @@ class Frame:
     def _interval(self, moment: Odometer) -> tuple[float, float]:
         """The min and max safe antenna positions at a moment since the LRBG."""
         antenna = self._estimate(moment)
-        return (
-            antenna - self._doubt - (moment.over_reading - self._start.over_reading),
-            antenna + self._doubt + (moment.under_reading - self._start.under_reading),
-        )
+        in_rear = moment.over_reading - self._start.over_reading
+        ahead = moment.under_reading - self._start.under_reading
+        if self.orientation < 0:
+            in_rear, ahead = ahead, in_rear
+        return antenna - self._doubt - in_rear, antenna + self._doubt + ahead
 
     def _measure_from(self, location: float, moment: Odometer, doubt: float) -> None:
         self._origin, self._start, self._doubt = location, moment, doubt

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from etcs_stack.language.model import Packet
-from onboard_stub.position.model import Group, group_ids, metres
+from onboard_stub.outbox import Outbox
+from onboard_stub.position.model import Group, group_ids, group_name, metres
 
 NO_MORE: Final = 2**24 - 1  # M_POSITION
 
@@ -22,7 +23,8 @@ class _Marker(NamedTuple):
 
 
 class Geography:
-    def __init__(self) -> None:
+    def __init__(self, outbox: Outbox) -> None:
+        self._outbox = outbox
         self._announced: list[tuple[int, _Announced]] = []
         self.ahead: list[_Marker] = []  # their groups are passed, their offsets not yet
         self.current: _Marker | None = None
@@ -53,13 +55,16 @@ class Geography:
     def group_passed(self, group: Group) -> None:
         if not self._announced:
             return
-        if group.nominal:  # 3.6.6.7
+        if group.nominal:
             self.ahead += [
                 _Marker(group.location + entry.offset, entry.value, entry.counting * group.nominal)
                 for identity, entry in self._announced
                 if identity == group.identity
             ]
             self.ahead.sort()
+        elif any(identity == group.identity for identity, _ in self._announced):
+            text = f"packet 79 ignored for {group_name(group.identity)}: it has no orientation"
+            self._outbox.decide("ignored", text, "3.6.6.7", packet=79)
         self._announced = [entry for entry in self._announced if entry[0] != group.identity]
 
     def turn(self) -> None:

@@ -57,7 +57,7 @@ class Position(Reader):
         super().__init__(outbox, antenna_to_a, antenna_to_b, fixed_error)
         self._reported: deque[Group] = deque(maxlen=RECENT_GROUPS)  # the latest first
         self._schedule: Schedule | None = None
-        self._geography = Geography()
+        self._geography = Geography(outbox)
         self._integrity = Integrity.NO_INFORMATION
         self._confirmed_rear = 0.0
 
@@ -67,9 +67,7 @@ class Position(Reader):
         """One cycle."""
         moved = odometry.distance - self._distance
         was_moving = self.speed != 0
-        self._distance = odometry.distance
-        self._over = odometry.over_reading
-        self._under = odometry.under_reading
+        self._count(odometry.distance, odometry.over_reading, odometry.under_reading)
         self.speed = odometry.speed * self.orientation
         if heading := odometry.speed or moved:
             self.running = self.orientation if heading > 0 else -self.orientation
@@ -224,11 +222,15 @@ class Position(Reader):
         elif packet.nid == LINKING:
             self._store_linking(read_links(packet, reference), reference, infill)
         elif packet.nid == COVER_ORDER:
-            self.covers.order(packet, now)
+            if not self.covers.order(packet, now):
+                self._no_effect(packet, "the cover to remove is not stored", "3.15.9.5 a)")
         elif packet.nid == GEOGRAPHICAL_POSITION:
             own = [] if reference.group.linked else [reference.group]
             self._geography.store(packet, reference.nid_c, [*own, *self._passed])
         elif packet.nid == REPORT_PARAMETERS:
+            if packet["locations"] and not reference.is_known:
+                cause = "the location that its D_LOC count from is unknown"
+                self._no_effect(packet, cause, "3.6.2.2.1", "part of ")
             self._schedule = Schedule(packet, reference, now)
             passed = self.timer(now)
             return [ReportDue(ReportEvent.IMMEDIATELY)] if packet["M_LOC"] == NOW else passed
@@ -236,13 +238,17 @@ class Position(Reader):
             raise ValueError(f"packet {packet.nid} is not for the position function")
         return []
 
+    def _no_effect(self, packet: Packet, cause: str, clause: str, part: str = "") -> None:
+        text = f"{part}packet {packet.nid} ignored: {cause}"
+        self._outbox.decide("ignored", text, clause, packet=packet.nid)
+
     def _store_linking(self, links: list[Link], reference: Reference, infill: bool) -> None:
         if infill:  # 3.7.3.1 n)
             index = self._linking.index(reference.identity)
             if index is not None:
                 self._linking.links[index + 1 :] = links
             return
-        if self.lrbg is not None and reference.group is not self.lrbg:
+        if self.lrbg is not None and (reference.group is not self.lrbg or reference.shift):
             links = self._tie_to_lrbg(links, reference.group, self.lrbg)
         while links and self.min_antenna > links[0].last:
             identity = links.pop(0).identity
@@ -255,6 +261,8 @@ class Position(Reader):
         index = next((i for i, link in enumerate(links) if link.identity == lrbg.identity), None)
         if index is None or lrbg.odometer is None or not origin.linked:
             return links
+        if origin is lrbg:  # a shifted reference lies in rear of it
+            return links if lrbg.crossed < 0 else links[index + 1 :]
         correction = lrbg.location - links[index].location
         origin.location += correction
         origin.chained = True
@@ -267,7 +275,8 @@ class Position(Reader):
                 group.location, group.accuracy, group.chained = own.location, own.accuracy, True
                 group.nominal = group.nominal or own.nominal
         self._measure_from(lrbg.location, lrbg.odometer, lrbg.accuracy + self._fixed_error)
-        return links[index + 1 :]
+        # A train that has turned or run back has the LRBG still to come.
+        return links if lrbg.crossed < 0 else links[index + 1 :]
 
     def assign_coordinates(self, message: Message) -> None:
         """Message 45 (3.4.2.3.3.6)."""

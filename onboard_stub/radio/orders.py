@@ -40,6 +40,8 @@ class Orders:
                 self._versions.ordered(SystemVersion.from_wire(packet["M_VERSION"]))
             case 42:
                 self._manage_rbc_session(packet, source)
+            case 45 if packet["NID_MN"] == self.network:
+                self._ignore(packet, "that radio network is in use already", "3.5.6.5 a)")
             case 45:
                 self.register(packet["NID_MN"], "3.5.6.5")
             case 131:
@@ -82,6 +84,7 @@ class Orders:
             self._ignore(packet, "no last known RBC is stored", "3.5.3.13.1")
         elif self._has_network(packet):
             if self._may_call(packet):
+                self._note_if_called(packet, contact)
                 self.call_rbc(contact, "3.5.3.4 b)")
             else:
                 self._sessions.rbc = contact
@@ -104,6 +107,7 @@ class Orders:
             if packet.nid == 133:
                 self._infill.enter(riu, join_id(packet["NID_C_BG"], packet["NID_BG"]))
             else:
+                self._note_if_called(packet, riu)
                 self._infill.call_neighbour(riu, source)
 
     def _rbc_named_in(self, packet: Packet) -> Contact | None:
@@ -136,6 +140,10 @@ class Orders:
         text = f"order of packet {packet.nid} to call an RBC ignored: {cause}"
         self._context.outbox.decide("ignored", text, clause, packet=packet.nid)
         return False
+
+    def _note_if_called(self, packet: Packet, contact: Contact) -> None:
+        if self._sessions.find(contact.address):
+            self._ignore(packet, f"there is a session with {contact.address} already", "3.5.3.4.1")
 
     def _ignore(self, packet: Packet, cause: str, clause: str) -> None:
         text = f"packet {packet.nid} ignored: {cause}"

@@ -14,6 +14,7 @@ from onboard_stub.supervision.model import ReleaseSpeed, TrackData, TrainState
 from onboard_stub.supervision.target import Kind, Target
 
 _HIGHEST_SPEED: Final = 600 * KMH  # that a variable can hold
+_LEAST_LENGTH: Final = 0.01  # a restriction of length zero still counts (3.6.3.2.2 e)
 # Up to this acceleration, no limit of a target lies in rear of its horizon.
 HORIZON_ACCELERATION: Final = 2.0
 
@@ -217,4 +218,5 @@ class Plan:
 
 def _rounded(start: float, end: float, speed: float) -> tuple[float, float, float]:
     """Lest floating point leave a gap where stretches meet, or a step between equal speeds."""
+    end = max(end, start + _LEAST_LENGTH)
     return round(start, 3), round(end, 3), round(speed / KMH, 6) * KMH

@@ -86,6 +86,8 @@ class Description:
                 self._metal_masses.replace(
                     *read_stretches(packet, reference, "D_TRACKCOND", "L_TRACKCOND")
                 )
+                text = "packet 67 has no effect: this train's balise reader raises no alarm"
+                self._outbox.decide("ignored", text, "3.15.7.1", packet=packet.nid)
             case 68:
                 self.conditions.store(packet, reference)
             case 70:
@@ -163,6 +165,14 @@ class Description:
             Data.BRAKING_DISTANCE: self._braking_distances.cut,
             Data.LEVEL_CROSSING: self._crossings.cut,
         }
+
+    def _follow_reversing_area(self) -> None:
+        """Neither of its limits is passed back (A.3.5.1)."""
+        area, front = self._reversing_area.spans[0], self._position.front
+        if front > area.end:
+            self._reversing_area.cut()
+        elif front >= area.start:
+            area.start = -math.inf
 
     def _prune(self) -> None:
         for store in (

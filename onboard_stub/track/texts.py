@@ -175,13 +175,16 @@ class Texts:
                 cause = f"the text {text.text!r} was not acknowledged in time: brake commanded"
                 self._outbox.decide("brake", cause, "3.12.3.4.7")
 
-    def acknowledge(self) -> TextReport | None:
-        """The driver acknowledges the oldest text that asks for it."""
+    def acknowledge(self, always_ends: bool = False) -> TextReport | None:
+        """The driver acknowledges the oldest text that asks for it.
+
+        `always_ends` is the rule while version 1 is operated (6.6.2.1.1).
+        """
         text = self.awaiting_acknowledgement
         if text is None:
             return None
         text.to_acknowledge = False
-        if text.ended or not text.has_end or not text.packet["Q_CONFTEXTDISPLAY"]:
+        if always_ends or text.ended or not (text.has_end and text.packet["Q_CONFTEXTDISPLAY"]):
             self._remove(text)  # 3.12.3.4.3.2
         return text.report
 

@@ -168,10 +168,11 @@ class Track(Description):
                 return None
         return Proposal(packet, authority, areas, reference.location if infill else None)
 
-    def accept(
-        self, proposal: Proposal, now: float, cooperative: bool = False
-    ) -> Sequence[TrackNotice]:
-        """Store the MA, its V_MAIN and its mode profile. `cooperative` is for message 9."""
+    def accept(self, proposal: Proposal, cooperative: bool = False) -> Sequence[TrackNotice]:
+        """Store the MA, its V_MAIN and its mode profile. `cooperative` is for message 9.
+
+        A timer that is over already acts in `update`, and so on the whole message's data too.
+        """
         old, new = self._authority, proposal.authority
         if new.end_timer:
             new.end_timer.take_over(old.end_timer if old else None, self._position.max_front)
@@ -190,7 +191,7 @@ class Track(Description):
             notices.append(Shortened("f", new.reach))
         elif old and new.svl is not None and (old.svl is None or new.svl < old.svl - TOLERANCE):
             notices.append(Shortened("b", new.svl))  # 3.8.5.1.3, 3.8.5.1.4
-        return notices + self._run_timers(now)
+        return notices
 
     def emergency_stop(
         self, message: Message, reference: Reference, min_front: float | None = None
@@ -295,6 +296,8 @@ class Track(Description):
         if self.texts.stored and train.mode in TEXT_MODES:
             level = self.level, self.nid_ntc if self.level is Level.NTC else None
             self.texts.update(train.front, train.mode, level, now)
+        if self._reversing_area.spans:
+            self._follow_reversing_area()
         if abs(train.front - self._pruned_at) > PRUNING_STEP:
             self._pruned_at = train.front
             self._prune()

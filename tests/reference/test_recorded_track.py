@@ -46,7 +46,7 @@ def test_the_recorded_groups_and_authorities_are_accepted(reference_file):
             if packet.nid in Track.PACKETS:
                 track.store(packet, reference)
         if message.nid == 3:
-            track.accept(track.propose(message.packet(15), reference, 0), 0)
+            track.accept(track.propose(message.packet(15), reference, 0))
             assert track.authority.end > position.front
             outcomes["MA"] += 1
 

@@ -1,7 +1,7 @@
 """A whole on-board with a scripted trackside. Everything goes in and out as real bytes."""
 
 from etcs_stack.identity import UNKNOWN_LRBG, Address, join_id
-from etcs_stack.language import decode_message, encode_message, encode_telegram
+from etcs_stack.language import EncodeError, decode_message, encode_message, encode_telegram
 from etcs_stack.language.model import Message, Packet, Telegram
 from etcs_stack.language.version import V2_0
 from etcs_stack.modes import LEVEL_CODE, Level, Mode
@@ -131,6 +131,17 @@ def national_values(**changes):
     return packet(3, **{**values, **changes})
 
 
+class NotInTheLanguage(Exception):
+    """The trackside's part cannot be encoded, which is no fault of the train's."""
+
+
+def _encoded(encode, *arguments):
+    try:
+        return encode(*arguments)
+    except EncodeError as error:
+        raise NotInTheLanguage(error) from error
+
+
 class Train:
     """The antenna starts at 0, 10 m past group 1. Calls are answered up to message 32."""
 
@@ -200,7 +211,7 @@ class Train:
         header = {"T_TRAIN": self._stamp, "M_ACK": 0, "NID_LRBG": lrbg}
         defaults = {"Q_SCALE": 1, "D_REF": 0, "Q_DIR": 2}
         message = Message(nid, {**header, **defaults, **fields}, list(packets))
-        self.give(DataReceived(self.links[peer], encode_message(message, self.version)))
+        self.give(DataReceived(self.links[peer], _encoded(encode_message, message, self.version)))
         return self._stamp
 
     def answer(self, nid, to, *packets, peer=RBC):
@@ -245,13 +256,14 @@ class Train:
             if n_pig:
                 self.run(1, kmh)
             telegram = Telegram(fields | header, [] if n_pig else list(packets))
-            self.give(BaliseRead(encode_telegram(telegram)))
+            self.give(BaliseRead(_encoded(encode_telegram, telegram)))
         if linked:
             self.lrbg, self.lrbg_at = number, start
 
-    def loop(self, *packets, number=5, code=3):
+    def loop(self, *packets, number=5, code=3, **changes):
         header = {"Q_UPDOWN": 1, "M_VERSION": 32, "Q_MEDIA": 1, "NID_C": NID_C, "NID_LOOP": number}
-        self.give(LoopRead(encode_telegram(Telegram(header, list(packets))), code))
+        telegram = Telegram(header | changes, list(packets))
+        self.give(LoopRead(_encoded(encode_telegram, telegram), code))
 
     # What came out
 

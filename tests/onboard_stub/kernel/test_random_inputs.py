@@ -1,15 +1,30 @@
-"""Any sequence of inputs leaves the on-board running, with its invariants."""
+"""Any sequence of inputs leaves the on-board running, with its invariants.
 
+For a long run: `python -m tests.onboard_stub.kernel.test_random_inputs FIRST_SEED LAST_SEED`.
+"""
+
+import sys
+import traceback
+from dataclasses import replace
 from random import Random
 
 import pytest
 
+from etcs_stack.identity import RBC, Address
+from etcs_stack.language.version import V1_0, V1_1, V2_0, V2_1
 from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, Level, Mode
-from etcs_stack.ports import Disconnected
+from etcs_stack.ports import Connected, Disconnected
 from onboard_stub.interfaces import DRIVER_ACTIONS, SYMBOLS, BaliseRead, NetworkRegistration
-from tests.onboard_stub.kernel import rig
+from onboard_stub.profile import load_train
+from rbc_emulator import bundled
+from tests.onboard_stub.kernel import rig, wellformed
 from tests.onboard_stub.kernel.rig import NOW, Train, packet
 
+VERSIONS = (V1_0, V1_1, V2_0, V2_0, V2_1)
+TRAINS = [
+    load_train(bundled.resolve("train", name))
+    for name in ("regional", "intercity", "high-speed", "freight")
+]
 ETCS = (Level.L1, Level.L2, Level.L3)
 USED_IN = {  # 4.4.x.2
     Mode.UN: (Level.L0,),
@@ -131,13 +146,109 @@ def one_input(train, r):
                 train.give(BaliseRead(r.choice([None, r.randbytes(r.randrange(30))])))
 
 
-def play(seed, inputs=200):
+def any_message(train, r):
+    if not train.links:
+        return
+    peer = r.choice(list(train.links))
+    medium, version = "rbc" if peer.type == RBC else "riu", train.version
+    layouts = wellformed.messages_by(medium, version)
+    layout = r.choice([each for each in layouts if each.optional] if r.random() < 0.7 else layouts)
+    optional = sorted(layout.allowed_packets(medium).difference(*layout.mandatory))
+    numbers = [r.choice(choices) for choices in layout.mandatory]
+    numbers += r.sample(optional, min(len(optional), r.randrange(4)))
+    packets = [wellformed.any_packet(nid, version, r) for nid in numbers]
+    if 27 in optional and {21, 27}.isdisjoint(numbers):
+        packets += rig.description(32000)
+    fields = wellformed.own_fields(layout, r)
+    if "T_TRAIN_REF" in fields:
+        asked = [m["T_TRAIN"] for _, m in train.messages if m.nid in (129, 130)] or [0]
+        fields["T_TRAIN_REF"] = asked[-1]
+    train.rbc(layout.nid, *packets, peer=peer, **fields)
+
+
+def any_telegram(train, r):
+    medium, version = r.choice(["balise"] * 4 + ["loop"]), r.choice(VERSIONS)
+    numbers = r.sample(wellformed.packets_by(medium, version), r.randrange(4))
+    numbers.sort(key=lambda nid: nid not in (0, 200))  # 8.4.2.3
+    packets = [wellformed.any_packet(nid, version, r) for nid in numbers]
+    if r.random() < 0.3:
+        packets += [wellformed.any_packet(12, version, r), *rig.description(32000)]
+    header = {"M_VERSION": version.m_version}
+    if medium == "loop":
+        train.loop(*packets, **header)
+        return
+    if r.random() < 0.2:
+        header |= r.choice([{"N_TOTAL": 0, "N_PIG": 0}, {"N_TOTAL": 2}, {"M_DUP": 1}, {"NID_C": 9}])
+    number, linked = r.choice([None, None, r.randrange(101, 112)]), r.random() < 0.8
+    train.group(*packets, number=number, linked=linked, **header)
+
+
+def any_input(train, r):
+    """Also what no sensible trackside says, in any version."""
+    match r.randrange(12):
+        case 0 | 1 | 2:
+            any_message(train, r)
+        case 3 | 4:
+            any_telegram(train, r)
+        case 5:
+            recover(train, r)
+        case 6 if r.random() < 0.2:
+            train.run(r.choice([400, -60]), r.choice([160, 500]))
+        case 6 if r.random() < 0.1:
+            caller, link = Address.rbc(rig.NID_C, r.choice([1, 2])), r.randrange(10**3, 10**9)
+            if caller not in train.links:
+                train.links[caller] = link
+                train.give(Connected(link, Address.engine(77), caller))
+                if caller in train.links and train.version < V2_1:
+                    train.rbc(38, peer=caller, T_TRAIN=2**32 - 1)
+        case 6 if r.random() < 0.02:
+            train.signal("fault", r.random() < 0.5) if r.random() < 0.7 else train.press("isolate")
+        case _:
+            one_input(train, r)
+
+
+def recover(train, r):
+    """Towards FS, where most information counts: a random walk alone would stay in TR or SB."""
+    train.stop()
+    for name, value in (("power", True), ("cab", "A"), ("direction", "forward")):
+        train.signal(name, value)
+    for _ in range(6):
+        if prompt := train.dmi.prompt:
+            train.press(prompt)
+        peer = next((peer for peer in train.links if peer.type == RBC), None)
+        if peer and any(m.nid == 129 and to == peer for to, m in train.messages):
+            train.answer(8, to=129, peer=peer)
+    if peer in train.links:
+        train.rbc(6, peer=peer)
+    if peer in train.links:
+        train.rbc(3, rig.ma(r.choice([300, 9000])), *rig.description(), peer=peer)
+
+
+def some_train(r, level):
+    profile = r.choice(TRAINS)
+    data = replace(profile.data, ntcs=(rig.NTC,))
+    fitted = {"levels": tuple(Level), "loop_reader": True, "radio_infill": True}
+    fitted |= {"system_versions": VERSIONS, "mobile_terminals": r.choice([1, 2])}
+    profile = replace(profile, data=data, equipment=replace(profile.equipment, **fitted))
+    return Train(level, profile)
+
+
+def play(seed, inputs=200, wild=False):
     r = Random(seed)
     level = r.choice(list(Level))
     modes = [m for m, levels in USED_IN.items() if level in levels] + [Mode.SH, Mode.NL, Mode.SB]
-    train = Train(level).reach(r.choice(modes))
+    if wild:
+        train = some_train(r, level)
+        train.version = r.choice(VERSIONS)
+        modes = [mode for mode in modes if mode is not Mode.LS or train.version >= V2_0]
+        train.reach(r.choice([*modes, Mode.SL, Mode.PS]))
+    else:
+        train = Train(level).reach(r.choice(modes))
     for _ in range(inputs):
-        one_input(train, r)
+        try:
+            (any_input if wild else one_input)(train, r)
+        except rig.NotInTheLanguage:
+            continue
         dmi, deadline = train.dmi, train.onboard.deadline
         assert dmi.level in USED_IN.get(dmi.mode, Level)
         assert dmi.symbols <= set(SYMBOLS)
@@ -154,3 +265,29 @@ def play(seed, inputs=200):
 @pytest.mark.parametrize("seed", range(25))
 def test_random_inputs(seed):
     play(seed)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_anything_that_the_language_allows(seed):
+    play(seed, wild=True)
+
+
+def main(first, last):
+    faults = set()
+    for seed in range(first, last + 1):
+        try:
+            play(seed, wild=True)
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1][:2]
+            if place not in faults:
+                print(
+                    f"seed {seed}:",
+                    "".join(traceback.format_exception(error, limit=-5)),
+                    flush=True,
+                )
+            faults.add(place)
+    print(f"seeds {first} to {last}: {len(faults)} kinds of fault")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -71,7 +71,9 @@ class TrackRig(Rig):
         """The situations of A.3.4 that follow, or None if the MA is rejected."""
         reference = infill or self.reference()
         proposal = self.track.propose(authority, reference, self.now, profile, bool(infill))
-        return proposal and situations(self.track.accept(proposal, self.now))
+        if proposal is None:
+            return None
+        return situations([*self.track.accept(proposal), *self.track.update(self.now)])
 
     def run(self, place=None, now=None, speed=10.0):
         self.now = self.now if now is None else now

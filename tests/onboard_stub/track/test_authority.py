@@ -150,7 +150,7 @@ def test_a_proposal_changes_nothing_until_it_is_accepted(rig):
     proposed = rig.track.data(proposal)
     assert (proposed.authority.end, proposed.temporary_targets) == (900, ((500, True),))
     assert (rig.track.data().authority.end, rig.track.mode_profile) == (2000, ())
-    assert situations(rig.track.accept(proposal, 0, cooperative=True)) == [("f", 900)]
+    assert situations(rig.track.accept(proposal, cooperative=True)) == [("f", 900)]
 
 
 def test_a_mode_profile_is_a_target_until_its_mode_is_entered(rig):
