@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Final, NamedTuple
 
 from etcs_stack.errors import InputError
@@ -10,7 +11,7 @@ from etcs_stack.identity import Address
 from etcs_stack.language.model import Fields, Message, Packet
 from etcs_stack.language.units import METRES_PER_STEP
 from etcs_stack.language.version import SystemVersion
-from rbc_emulator.line import Line, Origin, TrackPackets, Tsr, codes
+from rbc_emulator.line import Line, Origin, Signal, TrackPackets, Tsr, codes
 from rbc_emulator.line.scaling import Scale, increments, speed_code
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.context import Context, metres
@@ -22,6 +23,7 @@ from rbc_emulator.rbc.state import Authority, Session, Train
 
 BEYOND_LOA: Final = 1000.0  # m of track described beyond an LOA (3.7.2.2.1)
 SHORTEST_CUT: Final = 20.0  # m
+SAME_PLACE: Final = 10.0  # m: the coarsest step of Q_SCALE
 _NO_TIMEOUT: Final = 1023
 
 
@@ -135,8 +137,17 @@ class MaWriter:
         return None
 
     def authority(self, end: End, more: Iterable[Packet] = ()) -> Message:
+        if end.signal and self._is_too_late_for_overlap(end.signal):
+            end = end._replace(signal=replace(end.signal, overlap=None))
         packet = self._track.authority(end.eoa, end.signal, target_speed=end.target_speed)
         return self._message(packet, end, end.svl, more)
+
+    def _is_too_late_for_overlap(self, signal: Signal) -> bool:
+        """The train would drop it on reception (3.8.4.4.4), and so ask for an MA again."""
+        held = self._session.train.authority
+        timer_runs = held is not None and abs(held.svl - signal.supervised_location) < SAME_PLACE
+        start = signal.at - signal.direction * signal.overlap_timer_start
+        return not timer_runs and self._position.front_reached(start)
 
     def ordered(self, order: orders.GiveMa, end: End, more: Iterable[Packet]) -> Message:
         """With the order's sections, timers and margins in place of those of the signal."""
