@@ -53,6 +53,10 @@ class Running:
         self._reader.join(PATIENCE)
         return status
 
+    @property
+    def output_has_ended(self):
+        return not self._reader.is_alive()
+
     def stop(self):
         self.process.terminate()
         return self.wait()

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Protocol, cast
 
-from etcs_stack.errors import InputError
 from etcs_stack.euroradio.wire import Endpoint
+from rbc_emulator.output_files import unwritable
 
 
 class Conversation(Protocol):
@@ -35,10 +36,10 @@ class Recording:
         self._size = 0
         self._waiting: list[bytes] | None = []
         try:
-            self._is_new = not os.path.lexists(path)
+            self.is_new = not os.path.lexists(path)
             self._file = open(path, "ab", buffering=0)  # noqa: SIM115 (closed by `close`)
         except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from None
+            raise unwritable(path, error) from None
 
     @property
     def stream(self) -> BinaryIO:
@@ -70,9 +71,9 @@ class Recording:
 
     def close(self) -> None:
         self._file.close()
-        if self._waiting is not None and self._is_new:
+        if self._waiting is not None and self.is_new:
             self.path.unlink(missing_ok=True)
 
     def _cut_back(self) -> None:
-        if self.path.is_file():  # a pipe or a device has no length
+        with suppress(OSError):  # a pipe or a device has no length
             self._file.truncate(self._size)

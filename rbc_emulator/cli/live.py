@@ -25,6 +25,7 @@ from rbc_emulator.bench.events import (
     Event,
     JruEvent,
     MessageEvent,
+    MotionEvent,
     OrderEvent,
 )
 from rbc_emulator.bench.journal import Sources
@@ -35,6 +36,7 @@ from rbc_emulator.capture.check import Settings
 from rbc_emulator.capture.check.live import watch
 from rbc_emulator.capture.writer import CaptureWriter
 from rbc_emulator.line import Line
+from rbc_emulator.output_files import check_distinct
 
 _COLOURS: Final = {
     "train_to_track": "cyan",
@@ -52,7 +54,8 @@ _SHOWN: Final[dict[str, tuple[type[Event], ...]]] = {
 
 def say(text: str) -> None:
     """Progress and warnings."""
-    click.echo(printable(text), err=True)
+    with suppress(OSError):  # nobody reads them any more; the railway goes on
+        click.echo(printable(text), err=True)
 
 
 def _report_our_own_fault(event: LogEvent) -> None:
@@ -64,6 +67,11 @@ def _report_our_own_fault(event: LogEvent) -> None:
                 click.echo(failure.getTraceback(), err=True)
         elif not event.get("debugInfo") and "Unhandled error" not in formatEvent(event):
             say(formatEvent(event))
+
+
+def _was_answered(event: ConnectionEvent) -> bool:
+    """A handshake that the peer refuses is worth a capture too."""
+    return event.state == "up" or (event.state == "failed" and event.cause != "transport")
 
 
 class LiveRun(ExitStack):
@@ -80,6 +88,7 @@ class LiveRun(ExitStack):
         self._recordings: list[Recording] = []
         self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
         self._ladder = "off"
+        self._sparing = False
         self._listening: list[Callable[[], None]] = []
 
     @cached_property
@@ -101,10 +110,26 @@ class LiveRun(ExitStack):
             say(f"Off loopback it needs a token. The page: {port.url}#token={quote(port.token)}")
 
     def recording(self, path: str) -> Recording:
+        check_distinct(path, *(each.path for each in self._recordings))
         recording = Recording(path, say)
         self.callback(recording.close)
         self._recordings.append(recording)
         return recording
+
+    def spare_old_recordings(self) -> None:
+        """For a train, which may reach nobody: replace a file once it is answered or moves."""
+
+        def watch(event: ConnectionEvent | MotionEvent) -> None:
+            if event.speed if isinstance(event, MotionEvent) else _was_answered(event):
+                self._start_recordings()
+
+        self._sparing = True
+        self.bench.subscribe(ConnectionEvent, watch)
+        self.bench.subscribe(MotionEvent, watch)
+
+    def _start_recordings(self) -> None:
+        for recording in self._recordings:
+            recording.start()
 
     def record_pcap(self, path: str | None) -> None:
         if path is not None:
@@ -156,7 +181,9 @@ class LiveRun(ExitStack):
             text = click.style(line, fg=_COLOURS[line.tone]) if self._coloured else str(line)
             try:
                 print(text, flush=True)
-            except OSError:  # the reader of the pipe has gone; the railway goes on
+            except OSError as error:  # the railway goes on
+                if not isinstance(error, BrokenPipeError):
+                    say(f"The ladder stops: the output cannot be written: {error.strerror}")
                 self._set_ladder("off")
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
@@ -174,7 +201,8 @@ class LiveRun(ExitStack):
 
         def start() -> None:
             for recording in self._recordings:
-                recording.start()
+                if recording.is_new or not self._sparing:
+                    recording.start()
             Deferred.fromCoroutine(script).addBoth(results.append).addBoth(lambda _: self.stop())
 
         def shut_down() -> "Deferred[Any]":
@@ -186,4 +214,5 @@ class LiveRun(ExitStack):
         self.reactor.run()
         if results and isinstance(results[0], Failure):
             results[0].raiseException()
+        self._start_recordings()
         return bool(results)

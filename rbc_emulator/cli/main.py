@@ -1,14 +1,33 @@
 """The rbc-emulator command. A subcommand's module is imported only when it is used."""
 
+import errno
 import importlib
+import io
+import os
 import pkgutil
+import sys
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from etcs_stack.errors import InputError, printable
 from rbc_emulator.cli import commands
-from rbc_emulator.cli.status import BAD_INPUT, Failure
+from rbc_emulator.cli.status import BAD_INPUT, FAILED, Failure
+
+
+def _flush_output() -> None:
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        # Or Python tries once more at exit, and prints a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _is_full(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 class _Commands(click.Group):
@@ -21,6 +40,24 @@ class _Commands(click.Group):
         module = importlib.import_module(f"{commands.__name__}.{cmd_name}")
         command: click.Command = module.command
         return command
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        """No command needs to mind a closed pipe, a full disk or a narrow code page."""
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            try:
+                return super().main(*args, **kwargs)
+            finally:
+                _flush_output()
+        except BrokenPipeError:
+            sys.exit(FAILED)  # quietly, as click does
+        except OSError as error:
+            what = error.filename or ("the output cannot be written" if _is_full(error) else "")
+            with suppress(OSError):
+                cause = f"{what}: {error.strerror}" if what else str(error)
+                click.echo(printable(f"Error: {cause}"), err=True)
+            sys.exit(BAD_INPUT)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

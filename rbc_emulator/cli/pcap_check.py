@@ -61,19 +61,13 @@ def check(
         totals.add(record)
         caveats.extend(text for text in limits(record) if text not in caveats and len(caveats) < 20)
 
-    try:
-        with progress(capture):
-            for finding in findings_of(capture, settings, note):
-                counts[finding.severity] += 1
-                line = json.dumps(finding._asdict()) if as_json else as_line(finding, capture.start)
-                if coloured and not as_json:
-                    line = click.style(line, fg="red" if finding.severity == "error" else "yellow")
-                click.echo(line)
-    except BrokenPipeError:
-        raise  # click ends quietly
-    except OSError as error:
-        sys.stdout = None  # or Python tries once more at exit, and prints a traceback
-        raise InputError(f"the output cannot be written: {error.strerror}") from None
+    with progress(capture):
+        for finding in findings_of(capture, settings, note):
+            counts[finding.severity] += 1
+            line = json.dumps(finding._asdict()) if as_json else as_line(finding, capture.start)
+            if coloured and not as_json:
+                line = click.style(line, fg="red" if finding.severity == "error" else "yellow")
+            click.echo(line)
     verdict = f"{tally(counts['error'], counts['warning'])}. " if totals.connections else ""
     for line in (*caveats, verdict + totals.text(capture)):
         click.echo(printable(line), err=True)

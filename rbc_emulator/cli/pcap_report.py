@@ -8,7 +8,7 @@ import click
 from etcs_stack.errors import InputError, printable
 from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
 from rbc_emulator.cli.check_options import chosen_settings, rule_options
-from rbc_emulator.cli.made_file import refuse_source, write_made
+from rbc_emulator.cli.made_file import check_output, write_made
 from rbc_emulator.cli.status import INCONCLUSIVE, Failure
 
 
@@ -36,7 +36,7 @@ def report(
     if output is None:
         name = capture.path.name.removesuffix(".gz") if capture.path else "capture"
         output = f"{Path(name).stem}.html"
-    refuse_source(output, capture.path)
+    check_output(output, capture.path)
     with progress(capture, prints=False):
         made = Report(capture, settings, frozenset(engine))
     if made.is_empty:

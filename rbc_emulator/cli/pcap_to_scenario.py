@@ -6,7 +6,7 @@ import click
 
 from etcs_stack.errors import printable
 from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
-from rbc_emulator.cli.made_file import refuse_source, write_made
+from rbc_emulator.cli.made_file import check_output, write_made
 
 
 @click.command("to-scenario")
@@ -32,7 +32,7 @@ def to_scenario(
     from rbc_emulator.capture import replay
 
     capture = open_capture(**source)
-    refuse_source(output, capture.path)
+    check_output(output, capture.path)
     with progress(capture, prints=False):
         text, caveats = replay.to_scenario(capture, side, engine, session)
     write_made(output, text)

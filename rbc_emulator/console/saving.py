@@ -13,6 +13,7 @@ from rbc_emulator import bundled
 from rbc_emulator.bench.bench import BENCH_ORDERS
 from rbc_emulator.bench.journal import MAX_DEEDS, Deed, Journal, Met
 from rbc_emulator.bench.operator import CAB_ORDERS, Operator
+from rbc_emulator.output_files import unwritable, write_file
 from rbc_emulator.rbc import parse_order
 
 _HEAD: Final = "# Saved from a live run. Each order is expected to end as it did then."
@@ -173,9 +174,9 @@ def save_scenario(operator: Operator, path: Path) -> str:
         text = scenario_text(operator, path.parent)
         if path.exists() and not (path.is_file() and read_text(path).startswith(_HEAD)):
             raise InputError(f"{path} exists and is no saved run; choose another name")
-        path.write_text(text, encoding="utf-8")
+        write_file(path, text)
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from None
+        raise unwritable(path, error) from None
     return f"Saved. Play it with: rbc-emulator run {path}"

@@ -10,7 +10,8 @@ from typing import Final
 
 import click
 
-from etcs_stack.errors import printable
+from etcs_stack.errors import InputError, printable
+from rbc_emulator.output_files import write_file
 from rbc_emulator.scenario.results import CaseResult, RunResult, Verdict
 from rbc_emulator.scenario.suite import name_matches
 
@@ -35,7 +36,9 @@ def save_recordings(folder: Path, stem: str, run: RunResult) -> str:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, data in files.items():
-            (folder / name).write_bytes(data)
+            write_file(folder / name, data)
+    except InputError as error:
+        return str(error)
     except OSError as error:
         return f"the recordings could not be written to {folder}: {error.strerror}"
     return f"recorded: {', '.join(str(folder / name) for name in files)}"

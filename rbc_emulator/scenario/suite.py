@@ -1,8 +1,10 @@
 """Runs many cases: in memory on every core, or over TCP one at a time."""
 
 import fnmatch
+import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -55,6 +57,19 @@ def _cases_by_name(source: str, line: Path | None) -> dict[str, Case]:
     return {case.name: case for case in cases_of(Path(source), line)}
 
 
+def _become_worker() -> None:
+    """The parent deals with Ctrl-C. If it is killed, nothing else would end this process."""
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
 def _work(job: tuple[str, str, Path | None, Settings]) -> CaseResult:
     source, name, line, settings = job
     return run_case(_known.get((source, name)) or _cases_by_name(source, line)[name], settings)
@@ -71,7 +86,7 @@ def run_in_memory(
         return
     _known.update({(case.file.source, case.name): case for case in cases})
     work = [(case.file.source, case.name, case.line_override, settings) for case in cases]
-    pool = ProcessPoolExecutor(jobs, None, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(jobs, initializer=_become_worker)
     try:
         for result in pool.map(_work, work):
             report(result)

@@ -1,7 +1,6 @@
 """rbc-emulator braking"""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +9,7 @@ from etcs_stack.errors import InputError
 from etcs_stack.quantities import ACCELERATION, DISTANCE, KMH, SPEED, Dimension, parse_number
 from rbc_emulator import bundled
 from rbc_emulator.cli.options import Parsed
+from rbc_emulator.output_files import write_file
 
 
 def _between(dimension: Dimension, low: float, high: float) -> Parsed:
@@ -108,7 +108,4 @@ def command(
     rows = speeds or study.default_speeds()
     click.echo(json.dumps(study.as_json(rows)) if as_json else study.as_text(rows))
     if svg is not None:
-        try:
-            Path(svg).write_text(draw(study), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"{svg}: cannot be written: {error.strerror}") from None
+        write_file(svg, draw(study))

@@ -77,22 +77,16 @@ def show(
     line_of = JsonLines().line if as_json else tree_lines if tree else ladder_line
     coloured = not as_json and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     write = sys.stdout.write
-    try:
-        with progress(capture):
-            for record in capture:
-                totals.add(record)
-                if everything or wanted.passes(record, capture.start):
-                    line = line_of(record, capture.start)
-                    if as_json:
-                        write(line + "\n")
-                    else:
-                        click.echo(click.style(line, fg=colour(record)) if coloured else line)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        raise  # click ends quietly
-    except OSError as error:
-        sys.stdout = None  # or Python tries once more at exit, and prints a traceback
-        raise InputError(f"the output cannot be written: {error.strerror}") from None
+    with progress(capture):
+        for record in capture:
+            totals.add(record)
+            if everything or wanted.passes(record, capture.start):
+                line = line_of(record, capture.start)
+                if as_json:
+                    write(line + "\n")
+                else:
+                    click.echo(click.style(line, fg=colour(record)) if coloured else line)
+    sys.stdout.flush()
     click.echo(printable(totals.text(capture)), err=True)
     if totals.damage:
         raise InputError(f"{capture.name}: {totals.damage}")

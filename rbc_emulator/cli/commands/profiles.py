@@ -11,6 +11,7 @@ from etcs_stack.errors import InputError, printable
 from etcs_stack.files import read_text
 from rbc_emulator import bundled, profile_kinds
 from rbc_emulator.cli.status import BAD_INPUT, Failure
+from rbc_emulator.output_files import check_writable, unwritable, write_file
 
 _KIND = click.Choice(list(profile_kinds.KINDS), case_sensitive=False)
 _kind_option = click.option("--kind", type=_KIND, help="Needed only if it cannot be told.")
@@ -128,9 +129,11 @@ def _write(texts: dict[Path, str], force: bool) -> None:
     try:
         if not force and (existing := [str(path) for path in texts if path.exists()]):
             raise InputError(f"already there: {', '.join(existing)}; --force replaces files")
-        for path, text in texts.items():
+        for path in texts:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
-            click.echo(printable(str(path)))
     except OSError as error:
-        raise InputError(f"{error.filename or path}: cannot be written: {error.strerror}") from None
+        raise unwritable(error.filename, error) from None
+    check_writable(*texts)
+    for path, text in texts.items():
+        write_file(path, text)
+    click.echo("\n".join(printable(str(path)) for path in texts))

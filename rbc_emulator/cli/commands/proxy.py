@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from etcs_stack.errors import InputError
 from etcs_stack.euroradio.wire import endpoint_text
 from rbc_emulator import bundled
 from rbc_emulator.cli import check_options, options
@@ -64,8 +63,6 @@ def command(**given: Any) -> None:
         orders = plan.read_plan(given["faults"], given["fault"], proxy)
         ports = [(proxy.listen(*route), route.target) for route in wanted]
         files = {name: live.recording(given[name]) for name in ("pcap", "pcap_rbc") if given[name]}
-        if len(files) == 2 and files["pcap"].path.samefile(files["pcap_rbc"].path):
-            raise InputError("--pcap and --pcap-rbc need a file each")
         for name, file in files.items():
             (bench.taps if name == "pcap" else proxy.rbc_taps).append(CaptureWriter(file.stream))
         # Each end is judged by what it sent and got, so that a radio fault is not held against it.

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import signal
 import sys
 import time
 from collections.abc import Callable, Coroutine, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
 from rbc_emulator.cli.status import BAD_INPUT, FAILED, INCONCLUSIVE
+from rbc_emulator.output_files import check_writable, write_file
 
 if TYPE_CHECKING:
     from rbc_emulator.scenario.results import CaseResult
@@ -71,7 +73,6 @@ def command(**given: Any) -> None:
 
     By default they run in memory on simulated time.
     """
-    from rbc_emulator.bench.recording import Recording
     from rbc_emulator.cli.live import say
     from rbc_emulator.line import load_line
     from rbc_emulator.scenario import suite
@@ -98,16 +99,15 @@ def command(**given: Any) -> None:
     known = suite.read_known_failures(given["known_failures"]) if given["known_failures"] else []
     progress = Progress(len(cases), known, Path(given["output"]), given["verbose"] - given["quiet"])
 
-    with ExitStack() as stack:
-        title = f"Results of {', '.join(given['scenarios'])}"
-        report = partial(html_report, title=title, equipment=settings)
-        writers: list[tuple[str | None, _Writer]] = [
-            (given["junit"], junit_xml),
-            (given["report"], report),
-        ]
-        files = [(Recording(path, say), write) for path, write in writers if path]
-        for file, _ in files:
-            stack.callback(file.close)
+    title = f"Results of {', '.join(given['scenarios'])}"
+    report = partial(html_report, title=title, equipment=settings)
+    writers: list[tuple[str, _Writer]] = [(given["junit"], junit_xml), (given["report"], report)]
+    writers = [(path, write) for path, write in writers if path]
+    check_writable(*(path for path, _ in writers))
+    unwritten = False
+    # A CI system cancels with SIGTERM, and wants the results so far as Ctrl-C gives them.
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
         with suppress(KeyboardInterrupt):
             if settings.live:
                 from twisted.internet import reactor
@@ -115,16 +115,20 @@ def command(**given: Any) -> None:
                 _on_reactor(reactor, suite.run_live(reactor, cases, settings, progress))
             else:
                 suite.run_in_memory(cases, settings, progress, given["jobs"])
-        for file, write in files:
-            file.write(write(progress.results))
-            file.start()
+    finally:  # also when the reader of our output has gone
+        signal.signal(signal.SIGTERM, on_terminate)
+        for path, write in writers if progress.results else ():
+            try:
+                write_file(path, write(progress.results))
+            except InputError as error:
+                unwritten = True
+                say(f"Error: {error}")
     click.echo(progress.summary(time.perf_counter() - began))
     statuses = {
         Verdict.ERROR: BAD_INPUT,
         Verdict.FAILED: FAILED,
         Verdict.INCONCLUSIVE: INCONCLUSIVE,
     }
-    unwritten = any(file.failed for file, _ in files)
     sys.exit(statuses.get(progress.worst, BAD_INPUT if unwritten else 0))
 
 

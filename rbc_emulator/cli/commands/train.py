@@ -89,6 +89,7 @@ def command(**given: Any) -> None:
         bench, live.sources = live.bench, Sources(given["line"], {}, given["train"])
         bench.call(given["connect"])
         fleet, statistics = Fleet(bench, plan), Statistics(bench, given["time_scale"])
+        live.spare_old_recordings()
         live.record_pcap(given["pcap"])
         live.check(live_settings(given["check"], given["ignore"]))
         live.record_jru(given["jru"])
@@ -146,6 +147,7 @@ def _play(given: dict[str, Any]) -> None:
     progress = Progress(len(found), [], Path("run-output"), 0)
 
     with LiveRun(load_line(line), keys, given["time_scale"]) as live:
+        live.spare_old_recordings()
         live.record_pcap(given["pcap"])
         live.check(live_settings(given["check"], given["ignore"]))
         live.record_jru(given["jru"])

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from etcs_stack.errors import InputError, printable
+from rbc_emulator.output_files import unwritable, write_file
 
 
 @click.command("wireshark")
@@ -26,7 +27,7 @@ def command(file: str, force: bool) -> None:
             with path.open("rb") as old:
                 if old.readline(200).strip() not in (b"", text.partition("\n")[0].encode()):
                     raise InputError(f"{path} is already there; --force replaces it")
-        path.write_text(text, encoding="ascii")
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+        raise unwritable(path, error) from None
+    write_file(path, text)
     click.echo(printable(f"Wrote {path}. Try: tshark -X lua_script:{path} -r FILE"), err=True)

@@ -28,7 +28,7 @@ def test_records_are_on_disk_before_closing(tmp_path):
 
 
 def test_an_unwritable_path_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"cannot write .*missing.*No such file"):
+    with pytest.raises(InputError, match=r"missing.* cannot be written: No such file"):
         Recording(tmp_path / "missing" / "file", print)
 
 

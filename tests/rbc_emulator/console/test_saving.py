@@ -93,5 +93,5 @@ def test_only_a_saved_run_is_overwritten(tmp_path):
     with pytest.raises(InputError, match="exists"):
         save_scenario(operator, path)
     assert path.read_text() == "format: 1\n"
-    with pytest.raises(InputError, match="cannot write"):
+    with pytest.raises(InputError, match="cannot be written"):
         save_scenario(operator, tmp_path / "missing" / "run.yaml")
