@@ -11,6 +11,12 @@ from pathlib import Path
 import atheris
 
 PATIENCE = 10  # CPU seconds for one input
+# These targets go on to run a train, which is too slow when all of it is instrumented.
+READERS = {
+    "line": ["rbc_emulator.line", "etcs_stack.quantities"],
+    "train": ["onboard_stub.profile", "onboard_stub.train_file", "etcs_stack.quantities"],
+    "scenario_run": ["rbc_emulator.scenario.steps", "rbc_emulator.scenario.conditions"],
+}
 
 
 def _hang(*_):
@@ -18,7 +24,8 @@ def _hang(*_):
 
 
 def main(name, seconds, folder):
-    with atheris.instrument_imports(include=["etcs_stack", "onboard_stub", "rbc_emulator"]):
+    ours = ["etcs_stack", "onboard_stub", "rbc_emulator"]
+    with atheris.instrument_imports(include=READERS.get(name, ours)):
         from tests.fuzz.targets import TARGETS
     run, seeds = TARGETS[name]
     corpus = Path(folder, f"{name}-corpus")
@@ -44,8 +51,9 @@ def main(name, seconds, folder):
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
     signal.signal(signal.SIGVTALRM, _hang)
-    options = [f"-max_total_time={seconds}", "-max_len=4096", f"-artifact_prefix={folder}/"]
-    atheris.Setup([sys.argv[0], str(corpus), *options], one)
+    longest = 40 + 2 * max(map(len, seeds()))
+    options = [f"-max_total_time={seconds}", f"-max_len={longest}", "-len_control=0"]
+    atheris.Setup([sys.argv[0], str(corpus), f"-artifact_prefix={folder}/", *options], one)
     atheris.Fuzz()
 
 

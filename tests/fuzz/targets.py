@@ -4,7 +4,7 @@ import io
 import json
 import shutil
 import tempfile
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -367,15 +367,26 @@ def _scenarios():
     return [data for _, data in documents("scenario", "basics", "procedures") if "steps" in data]
 
 
-@target(lambda: edit_seeds(_scenarios()))
-def scenario(data):
+@contextmanager
+def _cases(data):
     text = json.dumps(edited(_scenarios(), data)[1])
     # Files are cached by name, time and size, so each input gets a name of its own.
     path = _file(f"{abs(hash(text))}.yaml", text.encode())
     try:
-        result = run_case(case) if (case := next(iter(load_scenario(path)), None)) else None
+        yield load_scenario(path)
     finally:
         path.unlink()
-    if result:
-        assert not result.reason.startswith("unexpected "), result.reason
-        junit_xml([result])
+
+
+@target(lambda: edit_seeds(_scenarios()))
+def scenario(data):
+    with _cases(data):
+        pass
+
+
+@target(lambda: edit_seeds(_scenarios()))
+def scenario_run(data):
+    with _cases(data) as cases:
+        for result in map(run_case, cases[:1]):
+            assert not result.reason.startswith("unexpected "), result.reason
+            junit_xml([result])

@@ -6,7 +6,7 @@ import pytest
 
 from tests.fuzz.targets import TARGETS
 
-SLOW = {"scenario": 12, "capture_file": 20, "capture_traffic": 12, "line": 30, "train": 30}
+SLOW = {"scenario_run": 5, "capture_file": 20, "capture_traffic": 12, "line": 30, "train": 30}
 
 
 def mutated(seed, dice):
