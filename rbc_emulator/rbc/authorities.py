@@ -221,7 +221,7 @@ class Authorities:
         assert position is not None
         route = self._route(train, position, asked=asked)
         obstacle = route.obstacle
-        self._traffic.wait(train, obstacle and obstacle.waits_for)
+        self._traffic.wait(train, obstacle and obstacle.waits_for, obstacle and obstacle.needed)
         if ends := self._useful(train, route, asked):
             fitted = self._fit(train, position, route, asked)
             if fitted is None or fitted.end != ends[-1]:

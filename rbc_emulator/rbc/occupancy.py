@@ -7,8 +7,8 @@ CELL: Final = 1000.0  # m
 Span = tuple[float, float]  # the lower position first
 
 
-def span(*places: float) -> Span:
-    return min(places), max(places)
+def span(one: float, other: float) -> Span:
+    return (one, other) if one <= other else (other, one)
 
 
 def _cells(held: Span | None) -> range:

@@ -9,6 +9,7 @@ from rbc_emulator.line import LevelStretch, Signal
 from rbc_emulator.line.codes import LONGEST
 from rbc_emulator.line.model import NEAR
 from rbc_emulator.rbc.context import Context, metres
+from rbc_emulator.rbc.occupancy import Span, span
 from rbc_emulator.rbc.reports import Position
 from rbc_emulator.rbc.state import RADIO_LEVELS, Train
 
@@ -32,6 +33,7 @@ class Obstacle(NamedTuple):
     text: str
     clause: str
     waits_for: Hashable = None  # a signal's id, or a train's NID_ENGINE
+    needed: Span | None = None  # nothing is gained until that train has left all of this
 
 
 @dataclass
@@ -87,7 +89,10 @@ def _stop_short(
     text = f"train {engine} holds the track from {where}"
     if not context.trains[engine].sessions:
         text += "; it has no session, and the order 'release' frees its track"
-    route.obstacle = Obstacle(text, "3.8.3.11" if moving_block else "3.8.1.1", engine)
+    block = span(edge if position.ahead(edge) > 0 else position.front, end.svl)
+    fixed = not any(each.level == Level.L3 for each in context.line.levels.over(*block))
+    needed = block if fixed and not moving_block else None
+    route.obstacle = Obstacle(text, "3.8.3.11" if moving_block else "3.8.1.1", engine, needed)
 
 
 def _ends(

@@ -168,6 +168,7 @@ class Train:
     hold: Authority | None = None  # an order has fixed the end of the MA
     recheck_at: float = -math.inf  # position times direction, before which nothing can change
     waits_for: Hashable = None  # a signal's id or another train's NID_ENGINE
+    needs: tuple[float, float] | None = None  # the block that the other train must first leave
     withheld: Hashable = None  # the reason last logged
     stops: dict[int, Stop] = field(default_factory=dict)  # by NID_EM
     # Track to take back, on which the train has not answered: why, where, and if in emergency.

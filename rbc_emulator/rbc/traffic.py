@@ -5,7 +5,7 @@ from typing import Final
 
 from etcs_stack.modes import Level
 from rbc_emulator.rbc.context import Context, metres
-from rbc_emulator.rbc.occupancy import span
+from rbc_emulator.rbc.occupancy import Span, span
 from rbc_emulator.rbc.reports import Position
 from rbc_emulator.rbc.state import MODES_WITH_MA, RADIO_LEVELS, Train
 
@@ -58,8 +58,9 @@ class Traffic:
         farthest = position.max_front if train.reserved is None else train.reserved
         if position.ahead(farthest) < position.ahead(position.max_front):
             farthest = position.max_front
-        if self._context.occupancy.hold(train.nid_engine, span(train.rear, farthest)):
-            self.wake(train.nid_engine)
+        held = span(train.rear, farthest)
+        if self._context.occupancy.hold(train.nid_engine, held):
+            self.wake(train.nid_engine, held)
 
     def forget(self, train: Train) -> None:
         del self._context.trains[train.nid_engine]
@@ -67,19 +68,22 @@ class Traffic:
         self._context.occupancy.hold(train.nid_engine, None)
         self.wake(train.nid_engine)
 
-    def wait(self, train: Train, key: Hashable) -> None:
+    def wait(self, train: Train, key: Hashable, needed: Span | None = None) -> None:
         """Have the train looked at again when this signal clears, or this train frees track."""
         if (others := self._waiting.get(train.waits_for)) is not None:
             others.pop(train.nid_engine, None)
             if not others:
                 del self._waiting[train.waits_for]
-        train.waits_for = key
+        train.waits_for, train.needs = key, needed
         if key is not None:
             self._waiting.setdefault(key, {})[train.nid_engine] = train
 
-    def wake(self, key: Hashable) -> None:
-        for train in self._waiting.pop(key, {}).values():
-            train.waits_for = None
+    def wake(self, key: Hashable, still_held: Span | None = None) -> None:
+        for train in list(self._waiting.get(key, {}).values()):
+            needs = train.needs
+            if needs and still_held and still_held[0] < needs[1] and still_held[1] > needs[0]:
+                continue
+            self.wait(train, None)
             train.review()
             self.on_freed(train)
 
