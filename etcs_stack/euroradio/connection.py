@@ -8,7 +8,7 @@ from typing import Final
 from etcs_stack.euroradio import ale, reasons, sapdu
 from etcs_stack.euroradio.events import Close, Data, Down, Event, Notice, Up, Write
 from etcs_stack.euroradio.keys import Keys
-from etcs_stack.euroradio.mac import ZERO_MAC, Macs
+from etcs_stack.euroradio.mac import MAC_SIZE, ZERO_MAC, Macs
 from etcs_stack.euroradio.reasons import OTHER
 from etcs_stack.euroradio.sapdu import FROM_INITIATOR, FROM_RESPONDER, Mti, SaPdu
 from etcs_stack.identity import ENGINE, UNKNOWN_RBC, Address, split_id
@@ -47,6 +47,7 @@ _DUE: Final = {
 }
 _SIZE_SUB: Final = {Mti.AU1: 1, Mti.AU2: 2, Mti.AU3: 3, Mti.DT: 5, Mti.AR: 8}  # of reason 10
 _MAC_SUB: Final[dict[int, int]] = {Mti.AU2: 2, Mti.AU3: 3, Mti.AR: 4}  # of reason 4
+_DT_SIZES: Final = sapdu.SIZES[Mti.DT]
 _HANDSHAKE: Final = (Mti.AU1, Mti.AU2, Mti.AU3, Mti.AR)
 
 
@@ -89,6 +90,7 @@ class SafeConnection:
         self._random = random(sapdu.RANDOM_SIZE)
         self._direction = FROM_RESPONDER if remote is None else FROM_INITIATOR
         self._state = _State.IDLE if remote is None else _State.OPENING
+        self._dt_header = sapdu.header(Mti.DT, 1 - self._direction)[0]  # as the peer sends it
         self._macs = Macs(None, b"", b"")
         self._deframer = ale.Deframer()
         self._next_sequence = 0
@@ -233,6 +235,9 @@ class SafeConnection:
             text = f"ALE sequence number {packet.sequence} is not beyond {last}"
             return self._drop(text, "Subset-098 6.6.2.2.3")
         self._last_received = packet.sequence
+        if self._state is _State.DATA and packet.type == ale.DATA and self._is_good_dt(packet.body):
+            self._dropped = 0
+            return [Data(packet.body[1:-MAC_SIZE])]
         pdu = SaPdu(packet.sapdu)
         mti = pdu.mti
         if packet.type == ale.DISCONNECT or mti == Mti.DI:
@@ -245,6 +250,14 @@ class SafeConnection:
         if mti == Mti.AU2:
             return self._on_au2(pdu)
         return self._on_last_of_handshake(pdu)
+
+    def _is_good_dt(self, raw: bytes) -> bool:
+        """The common case in one step. Anything else is taken apart to find its reason."""
+        return (
+            len(raw) in _DT_SIZES
+            and raw[0] == self._dt_header
+            and compare_digest(raw[-MAC_SIZE:], self._macs.compute(self.local.id, raw[:-MAC_SIZE]))
+        )
 
     def _check_form(self, packet: ale.Packet, pdu: SaPdu) -> None:
         due, packet_type, codes = _DUE[self._state]

@@ -146,8 +146,9 @@ class Faults:
         self._active: list[_Active] = []
 
     def __len__(self) -> int:
-        now = self._clock.now
-        self._active = [each for each in self._active if each.left and now < each.until]
+        if self._active:
+            now = self._clock.now
+            self._active = [each for each in self._active if each.left and now < each.until]
         return len(self._active)
 
     def in_force(self) -> list[tuple[int | None, RadioFault]]:
@@ -162,7 +163,7 @@ class Faults:
         self._active = [a for a in self._active if nid_engine not in (None, a.nid_engine)]
 
     def _of(self, nid_engine: int | None) -> list[_Active]:
-        if not self._active or not len(self):
+        if not self:
             return []
         return [each for each in self._active if each.nid_engine in (None, nid_engine)]
 

@@ -103,12 +103,10 @@ class Link:
         self._version = output.version
         if output.nid_engine is not None:
             self.nid_engine = output.nid_engine
-        self._bench.publish(
-            MessageEvent(
-                *(self._bench.clock.now, self.nid_engine, self.side, sent, self.unit),
-                *(output.payload, output.message, output.version, not sent and self._peer_is_ours),
-            )
-        )
+        if self._bench.receivers(MessageEvent):
+            ends = (self._bench.clock.now, self.nid_engine, self.side, sent, self.unit)
+            content = (output.payload, output.message, output.version)
+            self._bench.publish(MessageEvent(*ends, *content, not sent and self._peer_is_ours))
         if sent:
             self._bench.faults.carry(self._outward, output.payload, self.nid_engine, self._version)
 
@@ -180,6 +178,13 @@ class Link:
     def _transmit(self, frame: Frame) -> None:
         self._run(self._safe.send(frame.payload, frame.corrupt_mac))
 
+    def _take(self, payload: bytes) -> None:
+        faults = self._bench.faults
+        if (faults or self._inward.held) and not self._peer_is_ours:
+            faults.carry(self._inward, payload, self.nid_engine, self._version)
+        elif self.is_up:
+            self._tell(DataReceived(self.number, payload))
+
     def _hand_over(self, frame: Frame) -> None:
         if frame.corrupt_mac:
             self._decide("ignored", "message dropped: its MAC is wrong", "Subset-037-2 6.3.3.5")
@@ -189,14 +194,10 @@ class Link:
     def _run(self, events: Iterable[radio.Event]) -> None:
         for event in events:
             match event:
-                case radio.Write(data):
-                    self._write(data)
-                case radio.Data(payload):
-                    if self._peer_is_ours:
-                        self._hand_over(Frame(payload))
-                    else:
-                        faults = self._bench.faults
-                        faults.carry(self._inward, payload, self.nid_engine, self._version)
+                case radio.Data():
+                    self._take(event.payload)
+                case radio.Write():
+                    self._write(event.data)
                 case radio.Up(remote):
                     self._come_up(remote)
                 case radio.Notice(text, clause):

@@ -1,5 +1,6 @@
 """What the commands that run in real time share: reactor, ladder, recordings and a clean stop."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Coroutine
@@ -211,6 +212,8 @@ class LiveRun(ExitStack):
         globalLogBeginner.beginLoggingTo([_report_our_own_fault], redirectStandardIO=False)  # type: ignore[list-item]
         self.reactor.addSystemEventTrigger("before", "shutdown", shut_down)
         self.reactor.callLater(0, start)
+        # A full collection would walk the modules and the line too, and hold up every answer.
+        gc.freeze()
         self.reactor.run()
         if results and isinstance(results[0], Failure):
             results[0].raiseException()
