@@ -154,6 +154,11 @@ class Driver:
                 return -1.0
             if dmi.guidance:
                 safe = self._safe_lever(dmi.guidance, dmi.speed)
+                if masked := dmi.guidance.masked:
+                    spare = self._spare(*masked, dmi.speed)
+                    gain = _GAIN if spare <= 0 else 0.5 / self._foresight / self._traction
+                    if spare * gain < safe:
+                        safe, self._gentle = spare * gain, None
                 if self.signal_clear and dmi.level is Level.L1 and dmi.release_speed:
                     safe = max(safe, (_APPROACH_SHARE * dmi.release_speed - dmi.speed) * _GAIN / 4)
                 if safe > min(lever, 1.0):
@@ -162,7 +167,7 @@ class Driver:
         return max(-1.0, min(1.0, lever))
 
     def _safe_lever(self, guidance: Guidance, speed: float) -> float:
-        permitted, target, distance = guidance
+        permitted, target, distance, _ = guidance
         if target != 0 or distance is None or distance > self._stopped_at + _TARGET_MOVED:
             self._stopped_at = -math.inf
         if permitted <= 0 and target is None:
@@ -173,10 +178,7 @@ class Driver:
             self._stopped_at = distance
         if self._stopped_at > -math.inf:
             return -1.0
-        # The brake acts late, so aim at what will be permitted by then. An even deceleration
-        # down to the target stands in for the curve, which the DMI does not show.
-        left = max(0.0, 1 - speed * self._foresight / distance) if distance > 0 else 0.0
-        spare = math.sqrt(target**2 + (permitted**2 - target**2) * left) - _MARGIN - speed
+        spare = self._spare(permitted, target, distance, speed)
         # Acceleration brings the limits nearer (3.13.9.3.2), so traction is given gently.
         if spare <= 0:
             return spare * _GAIN + self._trim
@@ -184,6 +186,12 @@ class Driver:
             return spare * _GAIN
         self._gentle = min(spare / self._foresight / 2, self._traction)
         return self._gentle / self._traction + self._trim
+
+    def _spare(self, permitted: float, target: float, distance: float, speed: float) -> float:
+        # The brake acts late, so aim at what will be permitted by then. An even deceleration
+        # down to the target stands in for the curve, which the DMI does not show.
+        left = max(0.0, 1 - speed * self._foresight / distance) if distance > 0 else 0.0
+        return math.sqrt(target**2 + (permitted**2 - target**2) * left) - _MARGIN - speed
 
 
 def _brake_delay(profile: TrainProfile) -> float:

@@ -99,6 +99,8 @@ class Guidance(NamedTuple):
     permitted_speed: float
     target_speed: float | None = None
     target_distance: float | None = None
+    # The same three for a slower target that this one hides, as the planning area would show it.
+    masked: tuple[float, float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)

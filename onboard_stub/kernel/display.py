@@ -9,7 +9,7 @@ from onboard_stub.kernel import buttons
 from onboard_stub.kernel.mission import WAITING_FOR_RBC
 from onboard_stub.kernel.state import MA_MODES, Part
 from onboard_stub.rules.cells import modes
-from onboard_stub.rules.functions import ACTIVE, Function
+from onboard_stub.rules.functions import ACTIVE, BRAKE_REASON, MESSAGES, Function
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
@@ -60,16 +60,17 @@ class Display(Part):
         self._described = False  # SSP and gradient are known for the whole train
 
     def tell(self, message: str) -> None:
-        self._told[message] = self.state.now + MESSAGE_TIME
-        self.deadline = min(self._told.values())
+        if self.state.mode in MESSAGES[message]:
+            self._told[message] = self.state.now + MESSAGE_TIME
+            self.deadline = min(self._told.values())
 
     def expire(self) -> None:
         self._told = {text: end for text, end in self._told.items() if end > self.state.now}
         self.deadline = min(self._told.values(), default=None)
 
     def entered(self, old: Mode, new: Mode) -> None:
-        if new in _DARK:
-            self._told, self.deadline = {}, None
+        self._told = {text: end for text, end in self._told.items() if new in MESSAGES[text]}
+        self.deadline = min(self._told.values(), default=None)
 
     def refresh(self, only_moved: bool) -> None:
         state, kernel = self.state, self.kernel
@@ -148,11 +149,12 @@ class Display(Part):
             return None
         if self.state.mode is Mode.RV:
             return _backing(result.permitted_speed, kernel.monitoring.reversing_distance)
-        return Guidance(result.permitted_speed, result.target_speed, result.target_distance)
+        target = result.target_speed, result.target_distance
+        return Guidance(result.permitted_speed, *target, result.masked)
 
     def _status_messages(self) -> tuple[str, ...]:
         kernel, mode = self.kernel, self.state.mode
-        texts = [*self._told, *kernel.brakes.messages()]
+        texts = [*self._told, *(kernel.brakes.messages() if mode in BRAKE_REASON else ())]
         if kernel.trip.reason:
             texts.append(kernel.trip.reason)
         if kernel.authority.stopped:  # 3.10.2.6

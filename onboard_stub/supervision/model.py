@@ -139,6 +139,8 @@ class Supervision(NamedTuple):
     target_distance: float | None = None
     release_speed: float | None = None
     overrun: bool = False  # the MA's EOA or LOA is passed: trip (3.13.10.2.6, 3.13.10.2.7)
+    # Permitted speed, speed and distance of the next slower target behind the displayed one.
+    masked: tuple[float, float, float] | None = None
 
 
 class Limits(NamedTuple):

@@ -207,8 +207,8 @@ class Supervisor:
             allowed = None
             self._check_ceiling(TABLES_8_9_CEILING, state, ceiling, "3.13.10.4.10 tables 8 and 9")
         displayed, permitted = near[0], math.inf
-        for target in near:
-            its_speed = target.permitted_speed(state, error)
+        speeds = [target.permitted_speed(state, error) for target in near]
+        for target, its_speed in zip(near, speeds, strict=True):
             if its_speed < permitted:
                 displayed, permitted = target, its_speed  # 3.13.10.4.2
             if speed > target.floors[0]:
@@ -227,7 +227,15 @@ class Supervisor:
         sbi = None
         if RANK[self._status] >= RANK[Status.OVERSPEED]:  # 3.13.10.4.4
             sbi = min(ceiling.sbi, *(max(t.sbi_speed(state, error), t.floors[0]) for t in near))
-        return self._with_target(plan, state, ceiling, displayed, permitted, sbi)
+        result = self._with_target(plan, state, ceiling, displayed, permitted, sbi)
+        if displayed.speed > 0:
+            masked = [
+                (its_speed, target.speed, max(target.location - target.front(state), 0.0))
+                for target, its_speed in zip(near, speeds, strict=True)
+                if target.speed < displayed.speed and its_speed <= plan.top_speed
+            ]
+            result = result._replace(masked=min(masked)) if masked else result
+        return result
 
     def _monitor_release(self, plan: Plan, state: TrainState, ceiling: Ceiling) -> Supervision:
         """3.13.10.5"""
