@@ -199,3 +199,5 @@ class Borders:
                 authority = session.train.authority
                 within = bool(authority and position.ahead(at) <= position.ahead(authority.svl))
                 session.handover = (Border(at, origin.direction, within), accepting)
+                if other := session.train.sessions.get(accepting):
+                    other.dismissed_at = None  # the train may have missed a cancellation

@@ -10,10 +10,8 @@ MOST_TSRS: Final = 10
 MOST_ELEMENTS: Final = {
     5: ("links", 30),
     68: ("conditions", 20),
-    70: ("conditions", 3),
     80: ("modes", 3),
     206: ("conditions", 20),
-    207: ("conditions", 3),
 }
 
 
@@ -24,6 +22,10 @@ def excess(message: Message, size: int) -> str | None:
     if (tsrs := sum(packet.nid == 65 for packet in message.packets)) > MOST_TSRS:
         return f"{tsrs} TSRs, where {MOST_TSRS} are allowed"
     for packet in message.packets:
+        if packet.nid in (70, 207):
+            kinds = [row["Q_SUITABILITY"] for row in packet.get("conditions", ())]
+            if len(set(kinds)) < len(kinds):
+                return "two route suitabilities of one kind, where a train keeps one"
         name, most = MOST_ELEMENTS.get(packet.nid, ("", 0))
         if (count := len(packet.get(name, ()))) > most:
             return f"{count} elements in packet {packet.nid}, where {most} are allowed"

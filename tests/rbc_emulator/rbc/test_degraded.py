@@ -109,6 +109,18 @@ def test_a_handover_is_cancelled_with_the_ma_that_reached_the_border(cause):
     old.expect_nothing()
 
 
+def test_a_handover_goes_ahead_though_the_train_missed_its_cancellation():
+    railway = Railway(rbcs=TWO_RBCS)
+    old, new = railway.running(), second_radio(railway, 150)
+    railway.order("signal", id="S4", aspect="stop")
+    old.send(137, T_TRAIN_REF=old.expect(9)["T_TRAIN"])
+    new.expect(24)  # lost
+    railway.order("signal", id="S4", aspect="clear")
+    old.take(3)
+    new.report(at=5100, speed=80)
+    assert new.take_ma() == 12_000
+
+
 def test_the_session_is_kept_across_a_short_stretch_of_level_0():
     railway = Railway(levels=levels((0, 2), (3100, 0), (5100, 2)))
     train = railway.running()
@@ -148,6 +160,7 @@ def areas(count, length, **keys):
     [
         {"balise_groups": [{"nid_bg": n, "at": f"{100 + n * 125} m"} for n in range(32)]},
         {"tsrs": areas(11, 50, limit="40 km/h")},
+        {"route_suitability": [{"at": at, "gauges": "GC"} for at in ("1 km", "3 km")]},
         {"mode_profiles": areas(4, 100, mode="OS")},
         {"track_conditions": areas(21, 20, kind="sound_horn")},
         {
@@ -160,7 +173,7 @@ def areas(count, length, **keys):
             "gradients": [{"from": f"{n * 130} m", "permille": n % 2} for n in range(30)],
         },
     ],
-    ids=["groups", "tsrs", "modes", "conditions", "bytes"],
+    ids=["groups", "tsrs", "suitability", "modes", "conditions", "bytes"],
 )
 def test_an_ma_keeps_to_what_every_onboard_can_take(table):
     train = Railway(**table).peer().start()
