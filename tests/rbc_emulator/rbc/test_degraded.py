@@ -114,6 +114,7 @@ def test_a_handover_goes_ahead_though_the_train_missed_its_cancellation():
     old, new = railway.running(), second_radio(railway, 150)
     railway.order("signal", id="S4", aspect="stop")
     old.send(137, T_TRAIN_REF=old.expect(9)["T_TRAIN"])
+    old.report()
     new.expect(24)  # lost
     railway.order("signal", id="S4", aspect="clear")
     old.take(3)
