@@ -6,7 +6,7 @@ from typing import Final
 from etcs_stack.language.model import Message
 from etcs_stack.modes import Level, Mode
 from onboard_stub.kernel.information import MODE_PROFILE, SH_BALISES, Item
-from onboard_stub.kernel.state import MA_MODES, Part
+from onboard_stub.kernel.state import ETCS_LEVELS, MA_MODES, Part
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.track import Overrun, Proposal, StopOutcome, TrackNotice
 
@@ -14,6 +14,7 @@ _LEVEL_1_MA: Final = 12
 _GRANTED: Final = 137
 _REFUSED: Final = 138
 _STOP_ACKNOWLEDGEMENT: Final = 147
+_OUTSIDE_ETCS: Final = frozenset({Mode.UN, Mode.SN})
 _BEFORE_THE_MA: Final = (Info.LINKING, Info.SSP, Info.GRADIENT)
 
 
@@ -58,7 +59,8 @@ class Authority(Part):
         text += f" is {authority.end - front:.0f} m ahead"
         self.outbox.decide("authority", text, "3.8.5.1", distance=round(authority.end - front, 1))
         kernel.requests.authority_received(moved=before is None or abs(authority.end - before) > 1)
-        kernel.override.end("an MA is received", "f" if item.source.from_rbc else "e")
+        if self.state.mode not in _OUTSIDE_ETCS:  # 5.8.4.1.1
+            kernel.override.end("an MA is received", "f" if item.source.from_rbc else "e")
 
     def shorten(self, item: Item) -> None:
         """Message 9."""
@@ -113,11 +115,12 @@ class Authority(Part):
         level_1 = state.level is Level.L1  # 3.13.10.2.6, 3.13.10.2.7
         if (position.min_antenna if level_1 else position.min_front) > end:
             self._overrun("")
-        elif position.running < 0 and self.track.described_to(position.front) < position.front:
+        elif self.track.starts_ahead_of(position.front):
             state.events[69] = ""
 
     def _overrun(self, detail: str) -> None:
-        self.state.events[12 if self.state.level is Level.L1 else 16] = detail
+        if self.state.level in ETCS_LEVELS:  # the level switches before the mode does (4.8.1.4)
+            self.state.events[12 if self.state.level is Level.L1 else 16] = detail
 
     def _propose(self, item: Item) -> Proposal | None:
         source, profile = item.source, item.attached.get(MODE_PROFILE)
@@ -137,7 +140,7 @@ class Authority(Part):
             text = f"packet 49 from {item.source.name} ignored: no mode profile orders Shunting"
             self.outbox.decide("ignored", text, "3.12.4.4", packet=SH_BALISES)
         if Mode.LS in ordered and item.source.session is None and not item.source.infill:
-            self.kernel.lssma.marked = False  # unless its marker follows (4.4.19.1.4.8)
+            self.kernel.lssma.marked = item.with_ls_marker  # 4.4.19.1.4.8
         return bool(notices)
 
     def _trip_order(self, item: Item) -> None:
@@ -148,4 +151,4 @@ class Authority(Part):
         elif state.mode is Mode.SB:
             item.explain(self.outbox, "ignored", "it is a trip order, and the mode is SB", "4.5.2")
         else:
-            state.events[67 if state.mode in (Mode.UN, Mode.SN) else 18] = item.source.name
+            state.events[67 if state.mode in _OUTSIDE_ETCS else 18] = item.source.name

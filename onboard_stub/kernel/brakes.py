@@ -38,6 +38,9 @@ class Cause(Enum):
     TRAIN_DATA = _Rule(
         "the change of Train Data", Release.ACKNOWLEDGED, "3.14.1.7.2", False, "Train data changed"
     )
+    DATA_ENTRY = _Rule(
+        "the entry of Train Data", Release.ACKNOWLEDGED, "3.14.1.7.3", False, "Train data changed"
+    )
     PT_DISTANCE = _Rule("the distance in PT", Release.ACKNOWLEDGED, "3.14.1.7.4")
     RV_DISTANCE = _Rule(
         "the reversing distance", Release.ACKNOWLEDGED, "3.14.1.7.1", True, "RV distance exceeded"

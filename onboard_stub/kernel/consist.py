@@ -13,7 +13,7 @@ from onboard_stub.kernel.state import MA_MODES, Part
 from onboard_stub.profile import change_train_data
 from onboard_stub.radio import Session
 from onboard_stub.rules.cells import modes
-from onboard_stub.rules.functions import Function
+from onboard_stub.rules.functions import INPUTS, Function
 from onboard_stub.train_data import TrainData
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _VALIDATED_TRAIN_DATA: Final = 129
 _SLAVE_MODES: Final = modes("SL NL PS")  # the engine's ends stand for the train's (4.4.6.1.4)
+_ENTRY_ON_MISSION: Final = INPUTS["train_data"] - {Mode.SB}
 _TRIPPED: Final = modes("TR PT")
 
 
@@ -113,11 +114,18 @@ class Consist(Part):
             self._awaited.discard(session)
             self.kernel.mission.train_data_acknowledged()
 
+    def watch(self) -> None:
+        state = self.state
+        if self.to_validate and not state.standstill and state.mode in _ENTRY_ON_MISSION:
+            text = "the train moves while the driver is to validate the Train Data"
+            self.kernel.brakes.command(Cause.DATA_ENTRY, text, "3.18.3.3.1")
+
     def entered(self, old: Mode, new: Mode) -> None:
         self._tell_length()
         if not self.state.train_data.valid:
             self.to_validate = self._after_trip = False
             self.kernel.brakes.release(Cause.TRAIN_DATA)
+            self.kernel.brakes.release(Cause.DATA_ENTRY)
         elif self._after_trip and new not in _TRIPPED:  # D4
             self._after_trip = False
             self._ask_driver()

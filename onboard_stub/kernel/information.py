@@ -134,6 +134,7 @@ class Item:
     source: Source
     content: Packet | Message
     attached: dict[int, Packet] = field(default_factory=dict)
+    with_ls_marker: bool = False  # which counts at once, even if this item waits in the buffer
 
     @property
     def packet(self) -> Packet:
@@ -185,6 +186,9 @@ def items_of(packets: Iterable[Packet], source: Source, outbox: Outbox) -> list[
         elif info is Info.LSSMA_ON and not packet["Q_LSSMA"]:
             info = Info.LSSMA_OFF
         items.append(Item(info, source, packet))
+    if any(item.info is Info.LS_MARKER for item in items):
+        for item in items:
+            item.with_ls_marker = True
     for packet in others:
         owner = next((i for i in items if i.info in _BELONGS_TO.get(packet.nid, ())), None)
         if owner is not None:

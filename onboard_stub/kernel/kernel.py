@@ -40,17 +40,19 @@ from onboard_stub.kernel.reports import Reports
 from onboard_stub.kernel.requests import Requests
 from onboard_stub.kernel.shunting import Shunting
 from onboard_stub.kernel.signals import Signals
-from onboard_stub.kernel.state import MA_MODES, OUT_OF_SERVICE, Part, State
+from onboard_stub.kernel.state import OUT_OF_SERVICE, Part, State
 from onboard_stub.kernel.storage import Storage
 from onboard_stub.kernel.trip import Trip
 from onboard_stub.outbox import Outbox
 from onboard_stub.position import Position, Validity
 from onboard_stub.profile import TrainProfile
 from onboard_stub.radio import Contact, Radio, RadioEquipment, Situation
+from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.track import Track
 
 # One input leads to a few transitions at most, such as NP to SB to SL.
 _MOST_ROUNDS: Final = 20
+_CONTACT_CHECKED_IN: Final = ACTIVE[Function.RADIO_CONTACT_CHECK]
 
 
 class Kernel:
@@ -164,13 +166,14 @@ class Kernel:
     def tell_components(self) -> None:
         state, number = self.state, self.state.running_number
         self.track.level, self.track.nid_ntc = state.level or Level.L0, state.nid_ntc
+        self.position.cab_active = state.desk_open
         self.radio.observe(
             Situation(
                 state.mode,
                 state.level,
                 self.mission.step is not None,
                 self.track.conditions.in_radio_hole,
-                state.values.t_nvcontact if state.mode in MA_MODES else math.inf,
+                state.values.t_nvcontact if state.mode in _CONTACT_CHECKED_IN else math.inf,
                 number.value if number.valid else None,
             )
         )
@@ -210,6 +213,7 @@ class Kernel:
     def _watch(self) -> None:
         self.levels.watch()
         self.national.watch()
+        self.train_data.watch()
         self.brakes.watch()
         self.authority.watch()
         self.borders.watch()

@@ -119,9 +119,6 @@ class Levels(Part):
         """By the driver (5.10.3.15)."""
         self.state.level_valid = True
         if choice != self.current:
-            # What waited for another transition is not for this one (4.8.5.4 a).
-            if choice != self.announced:
-                self.kernel.acceptance.drop_level_buffer()
             self._switch(choice, "the driver selected it", "5.10.3.15.1")
             self.kernel.reports.due(Function.REPORT_LEVEL_SELECTED)
 
@@ -135,6 +132,8 @@ class Levels(Part):
 
     def entered(self, old: Mode, new: Mode) -> None:
         if new not in INPUTS["ack level"] or not self.state.desk_open:
+            if self.to_acknowledge is not None:
+                self._asked = None  # it is still owed, if the order lives on
             self.acknowledge()
         if new in (Mode.NP, Mode.SB):
             self._exit_border = None

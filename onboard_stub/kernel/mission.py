@@ -177,9 +177,12 @@ class Mission(Part):
             kernel.reports.send(report, session)
         kernel.train_data.send(session)
 
-    def session_ended(self) -> None:
+    def session_ended(self, session: Session) -> None:
         """A32 and 5.4.5.1"""
-        if self.step in WAITING_FOR_RBC and not (self._calling and self.step is Step.SESSION):
+        was_open = session.version is not None
+        if self.step is Step.PROPOSAL and self.state.radio_level and was_open:
+            self.kernel.proposals.give_up()
+        elif self.step in WAITING_FOR_RBC and not (self._calling and self.step is Step.SESSION):
             self.kernel.requests.cancel()
             self._go(Step.MENU)
 

@@ -9,8 +9,7 @@ from onboard_stub.kernel.brakes import Cause
 from onboard_stub.kernel.information import Item
 from onboard_stub.kernel.state import Part
 from onboard_stub.rules.acceptance import Info
-from onboard_stub.rules.cells import modes
-from onboard_stub.rules.functions import Function
+from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.supervision import (
     SpeedRestriction,
     Supervision,
@@ -23,8 +22,10 @@ from onboard_stub.track import Proposal
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
 
-_MONITORED: Final = modes("FS LS OS SR UN SH RV")  # in SN only an STM would give a speed
-_CEILING_ONLY: Final = modes("SH RV")
+_CEILING_ONLY: Final = ACTIVE[Function.MONITOR_CEILING] - {Mode.SN}  # there an STM gives the speed
+_MONITORED: Final = _CEILING_ONLY.union(
+    ACTIVE[Function.MONITOR_MA], ACTIVE[Function.MONITOR_MRSP], ACTIVE[Function.MONITOR_SR_DISTANCE]
+)
 
 
 class Monitoring(Part):

@@ -8,13 +8,13 @@ from onboard_stub.kernel.information import SR_BALISES, Item
 from onboard_stub.kernel.requests import Reason
 from onboard_stub.kernel.state import Part
 from onboard_stub.position import group_ids, group_name, metres
-from onboard_stub.rules.cells import modes
+from onboard_stub.rules.functions import ACTIVE, Function
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
 
 _INFINITE: Final = 32767  # D_SR
-_OVERRIDE_GOES_ON: Final = modes("SR UN SN")  # 5.8.4.1 i), 4.5.2
+_OVERRIDE_GOES_ON: Final = ACTIVE[Function.OVERRIDE] - {Mode.SH}  # 5.8.4.1 i)
 
 
 class Override(Part):
@@ -128,9 +128,10 @@ class Staff(Part):
         self._groups = None  # 4.4.11.1.6.6
         if listed := item.attached.get(SR_BALISES):
             self._groups = frozenset(group_ids(listed["groups"], item.reference.nid_c))
-        if self.state.mode is not Mode.SR and not kernel.requests.started:
+        is_new = Mode.SR not in (self.state.mode, kernel.proposals.mode)
+        if is_new and not kernel.requests.started:
             item.explain(self.outbox, "ignored", "the driver has not selected Start", "5.4.3.2 S21")
-        elif self.state.mode is not Mode.SR:
+        elif is_new:
             kernel.proposals.propose(Mode.SR)
         kernel.requests.cancel(Reason.START)
 

@@ -32,6 +32,7 @@ class Proposals(Part):
         self._area: ModeArea | None = None  # that is proposed
         self._latest: ModeArea | None = None  # that was last required or proposed
         self._entered: ModeArea | None = None  # is not left by a relocation (A.3.5.1)
+        self._given_up: tuple[ModeArea, ...] | None = None
         self._shunting_speed: float | None = None
 
     def required(self) -> ModeArea | None:
@@ -63,6 +64,11 @@ class Proposals(Part):
     def withdraw(self) -> None:
         self.propose(None)
 
+    def give_up(self) -> None:
+        """Withdraw, and propose nothing more for the stored mode profile."""
+        self._given_up = self.track.mode_profile
+        self.withdraw()
+
     def acknowledge(self) -> None:
         if self.mode is not None and self.mode is not self.state.mode:
             self.state.events[_ACKNOWLEDGED[self.mode]] = ""
@@ -83,7 +89,8 @@ class Proposals(Part):
                 self.propose(area and area.mode, area)
         elif state.mode in _AWAITING_MA:  # 5.7.4.1, 5.9.5.1, 5.19.5.1
             authorised = self.track.authority is not None and state.level in ETCS_LEVELS
-            area = self.required() if authorised else None
+            stands = authorised and self.track.mode_profile is not self._given_up
+            area = self.required() if stands else None
             if area is not None or self._area is not None:
                 self.propose(area and area.mode, area)
 

@@ -27,7 +27,9 @@ from onboard_stub.position import (
     group_name,
     split_infill,
 )
+from onboard_stub.rules.functions import Function
 from onboard_stub.rules.storage import Data
+from onboard_stub.rules.transitions import TRANSITIONS
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 _BOTH_DIRECTIONS: Final = 2
 _VBC_MARKER_OF_1_1: Final = 200
 _LAST_HEADER_FIELD: Final = "Q_LINK"
+_TRIPPED_BY_VERSION: Final = frozenset(row.source for row in TRANSITIONS if 65 in row.any_of)
 _NO_CONSISTENCY_BRAKE: Final = {
     Mode.SL: "4.4.6.1.12",
     Mode.PT: "4.4.14.1.9",
@@ -118,6 +121,8 @@ class Reception(Part):
         self.outbox.decide("ignored", text, f"3.17.3.5 {letter})", group=identity)
         if trips and self.state.mode is not Mode.RV:  # 4.4.18.1.12
             self.state.events[65] = f"version {version}"
+            if self.state.mode not in _TRIPPED_BY_VERSION:  # otherwise the trip's reason says it
+                self.kernel.display.tell("Trackside not compatible")
         return False
 
     def follow(self, notices: Iterable[PositionNotice]) -> None:
@@ -140,9 +145,9 @@ class Reception(Part):
         )
         self._evaluate(source, group.packets, group.infill_group, group.infill)
         kernel.national.group_passed(reference.nid_c)
-        if self.state.mode is Mode.SR:
+        if self.state.active(Function.SR_BALISES):
             kernel.staff.group_passed(reference.identity)
-        elif self.state.mode is Mode.SH:
+        elif self.state.active(Function.SH_BALISES):
             kernel.shunting.group_passed(reference.identity)
         kernel.override.group_evaluated()
         kernel.reports.later(lambda: self.radio.group_passed(reference.identity))
@@ -229,7 +234,7 @@ class Reception(Part):
         if session.role is radio.Role.SUPERVISING:
             kernel.storage.delete(Data.TSR_INHIBITION)  # 3.11.5.14
             kernel.shunting.session_ended()
-            kernel.mission.session_ended()
+            kernel.mission.session_ended(session)
 
     def _contact_lost(self) -> None:
         """3.16.3.4.2"""

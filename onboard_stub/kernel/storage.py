@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 from etcs_stack.modes import Level, Mode
 from onboard_stub.kernel.requests import Reason
 from onboard_stub.kernel.state import Part
+from onboard_stub.position import Validity
 from onboard_stub.rules import storage as rules
 from onboard_stub.rules.storage import Data, Situation
 
@@ -21,6 +22,7 @@ class Storage(Part):
     def __init__(self, kernel: "Kernel") -> None:
         super().__init__(kernel)
         position, state = self.position, self.state
+        self._doubted: set[Data] = set()  # invalid before the latest power-off already
         # What `Track` does not keep. Each takes the location beyond which to delete, or None.
         self._erasers: dict[Data, Callable[[float | None], None]] = {
             Data.WAITING_VALUES: kernel.national.delete_waiting,
@@ -51,6 +53,13 @@ class Storage(Part):
         return self.track.delete(data, -math.inf if beyond is None else beyond)
 
     def mode_entered(self, old: Mode, new: Mode) -> None:
+        if new is Mode.NP:
+            valid = {
+                Data.POSITION: self.position.validity is Validity.VALID,
+                Data.LEVEL: self.state.level_valid,
+                Data.RBC_CONTACT: self.state.rbc_valid,
+            }
+            self._doubted = {data for data in valid if not valid[data]}
         for data, row in rules.ON_MODE.items():
             cell = row.get(new)
             if cell is None or any(rules.KEPT_WHEN_COMING_FROM[n] is old for n in cell.notes):
@@ -65,12 +74,14 @@ class Storage(Part):
             self.delete(data)
 
     def powered_up(self, unmoved: bool) -> None:
-        """4.11.1.1"""
-        state = self.state
+        """4.11.1.1. Standing still vouches only for what was valid at power-off (4.11.1.3)."""
+        state, doubted = self.state, self._doubted
         if unmoved:
-            self.position.validate()
+            if Data.POSITION not in doubted:
+                self.position.validate()
             self.track.loop.valid = True
-            state.level_valid, state.rbc_valid = state.level is not None, self.radio.rbc is not None
+            state.level_valid = state.level is not None and Data.LEVEL not in doubted
+            state.rbc_valid = self.radio.rbc is not None and Data.RBC_CONTACT not in doubted
         else:
             self.delete(Data.EOLM)
             self.kernel.levels.delete_table()

@@ -30,6 +30,7 @@ from onboard_stub.position.model import (
     group_ids,
     group_name,
 )
+from onboard_stub.rules.functions import ACTIVE, Function
 
 REPOSITIONING: Final = 16
 INFILL_REFERENCE: Final = 136
@@ -38,7 +39,7 @@ RECENT_GROUPS: Final = 8  # 3.6.2.2.2 c)
 DEFAULT_ACCURACY: Final = 12.0  # A.3.2
 Q_DIR_BY_DIRECTION: Final = {1: 1, -1: 0, 0: None}
 
-LINKING_CHECKED_IN: Final = frozenset({Mode.FS, Mode.LS, Mode.OS})  # 4.5.2
+LINKING_CHECKED_IN: Final = ACTIVE[Function.LINKING_CHECK]
 CROSSING_COUNTS_IN: Final = frozenset({Mode.SL, Mode.PS, Mode.SH})  # 3.6.3.1.3
 # The running direction that is a reverse movement, where it is protected against (3.14.3, 4.5.2).
 REVERSE_MOVEMENT: Final = {
@@ -89,6 +90,7 @@ class Reader(Frame):
         # Turns the telegrams of a message into those of version 2; some rules span the group.
         self.translate: Callable[[Sequence[Telegram]], list[Telegram]] = list
         self.mode = Mode.NP  # to be kept up to date
+        self.cab_active = True  # to be kept up to date
         self.default_accuracy = DEFAULT_ACCURACY  # Q_NVLOCACC; to be kept up to date
 
     def applies(self, q_dir: int, reference: Reference, what: str, **data: object) -> bool:
@@ -210,6 +212,11 @@ class Reader(Frame):
         if not passage.linked:
             group.linked = False
             self._note_unlinked(group, moment)
+        elif self.mode is Mode.SB and not self.cab_active:
+            self._groups.add(group)
+            text = f"the location identity of {group_name(group.identity)} rejected: "
+            text += "the mode is SB, and no cab is active"
+            self._outbox.decide("rejected", text, "4.8.4 exception [2]", group=group.identity)
         elif verdict.refusal is not None:
             # Unchecked linking lets the message in, but still decides on the LRBG.
             self._groups.add(group)

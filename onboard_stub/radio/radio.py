@@ -21,9 +21,10 @@ from onboard_stub.radio.orders import Orders
 from onboard_stub.radio.session import Role, Session, State
 from onboard_stub.radio.sessions import Sessions
 from onboard_stub.radio.versions import Versions
+from onboard_stub.rules.functions import ACTIVE, Function
 
 _TO_EVERY_RBC: Final = frozenset({129, 136, 150})  # 3.18.3.4, 3.15.1.3.4, 3.15.1.3.4.1
-_WITHOUT_RADIO: Final = frozenset({Mode.NP, Mode.SF, Mode.IS})  # 4.5.2
+_WITHOUT_RADIO: Final = frozenset(Mode) - ACTIVE[Function.SESSIONS]
 # SF and IS end the sessions, but the report of that mode change still has to leave (4.5.2).
 _LAST_REPORT_TIME: Final = 1.0
 

@@ -1,4 +1,4 @@
-"""The functions that are active in each mode (4.5.2), and the driver's inputs (4.7.2).
+"""The functions that are active in each mode (4.5.2), and the DMI's inputs and messages (4.7.2).
 
 The modes in which a function is merely optional are left out.
 """
@@ -209,4 +209,18 @@ INPUTS: Final[Mapping[str, frozenset[Mode]]] = {
     "sr_limits": modes("SR"),
     "set_vbc": modes("SB"),
     "isolate": modes("NP SB PS SH FS LS SR OS SL NL UN TR PT SF IS SN RV"),
+}
+
+# The modes in which the DMI gives the outputs that are messages about an event.
+BRAKE_REASON: Final = modes("SB SH FS LS SR OS UN PT SN RV")
+MESSAGES: Final[Mapping[str, frozenset[Mode]]] = {
+    "SH refused": modes("SB FS LS SR OS PT"),
+    "SH request failed": modes("SB FS LS SR OS PT"),
+    "Trackside malfunction": modes("SB SH FS LS SR OS UN TR PT SN RV"),
+    "Train data changed": modes("SB FS LS SR OS UN TR PT SN"),
+    "Radio network registration failed": modes("SB FS LS SR OS NL PT"),
+    "Balise read error": BRAKE_REASON,
+    "Communication error": BRAKE_REASON,
+    "Trackside not compatible": modes("SB SH FS LS SR OS NL UN TR PT SN RV"),
+    "Train is rejected": modes("SB"),
 }

@@ -92,7 +92,6 @@ class Conditions:
         self.symbols: frozenset[str] = frozenset()
         self.in_radio_hole = False
         self.deadline = math.inf
-        self.show_tunnel_areas = False  # on the driver's request (5.18.8.2)
 
     def store(self, packet: Packet, reference: Reference) -> None:
         """Packet 68 replaces every type (3.7.3.1 g)."""
@@ -139,7 +138,6 @@ class Conditions:
             if condition.symbol
             # Where one area runs into the next, there is nothing to announce or to end.
             and (condition.phase is Phase.INSIDE or condition.code not in inside)
-            and (condition.code != TUNNEL_STOPPING or self.show_tunnel_areas)
         )
 
     def _advance(self, span: Span[Condition], train: Position, now: float) -> bool:

@@ -12,7 +12,7 @@ from onboard_stub.rules.storage import Data
 from onboard_stub.supervision.model import BrakingDistance, SpeedRestriction
 from onboard_stub.track.conditions import Conditions
 from onboard_stub.track.loop import Loop
-from onboard_stub.track.model import INFINITE_DISTANCE
+from onboard_stub.track.model import INFINITE_DISTANCE, TOLERANCE
 from onboard_stub.track.obstacles import Crossings, Suitability
 from onboard_stub.track.spans import Profile, Span, read_stretches, store_continuous
 from onboard_stub.track.speeds import (
@@ -209,6 +209,13 @@ class Description:
     def described_to(self, start: float) -> float:
         """How far both SSP and gradient reach from a location; -inf if either lacks there."""
         return min(self._ssp.reach(start), self._gradients.reach(start))
+
+    def starts_ahead_of(self, location: float) -> bool:
+        """Whether the SSP or the gradient profile does (4.6.3 [69])."""
+        for spans in (self._ssp.spans, self._gradients.spans):
+            if spans and spans[0].start - TOLERANCE > location:
+                return True
+        return False
 
     @property
     def slippery_here(self) -> bool:

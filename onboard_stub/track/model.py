@@ -8,12 +8,13 @@ from etcs_stack.identity import Address
 from etcs_stack.language.model import Packet
 from etcs_stack.modes import Mode
 from onboard_stub.position import Reference
+from onboard_stub.rules.functions import ACTIVE, Function
 
 # Locations are sums of floats: two that differ by less than this are the same place.
 TOLERANCE: Final = 0.01
 INFINITE_DISTANCE: Final = 32767
 INFINITE_TIME: Final = 1023
-AUTHORITY_MODES: Final = frozenset({Mode.FS, Mode.LS, Mode.OS})
+AUTHORITY_MODES: Final = ACTIVE[Function.AUTHORITY]
 
 
 @dataclass(frozen=True, slots=True)

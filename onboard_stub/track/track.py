@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Final
 
 from etcs_stack.language.model import Message, Packet
-from etcs_stack.modes import Level, Mode
+from etcs_stack.modes import Level
 from onboard_stub.outbox import Outbox
 from onboard_stub.position import Position, Reference, metres
+from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.rules.storage import Data
 from onboard_stub.supervision.model import Authority, Gradient, Stretch, TemporaryTarget, TrackData
 from onboard_stub.track.authority import (
@@ -37,10 +38,9 @@ REPOSITIONING: Final = 16
 UNCONDITIONAL_STOP: Final = 16  # a message
 PRUNING_STEP: Final = 250.0
 
-# 4.5.2
-TSR_MODES: Final = AUTHORITY_MODES | {Mode.SR, Mode.UN}
-CONDITION_MODES: Final = AUTHORITY_MODES | {Mode.NL, Mode.TR, Mode.PT}
-TEXT_MODES: Final = TSR_MODES | CONDITION_MODES | {Mode.SB, Mode.RV}
+TSR_MODES: Final = ACTIVE[Function.TSR]
+CONDITION_MODES: Final = ACTIVE[Function.CONDITIONS]
+TEXT_MODES: Final = ACTIVE[Function.TEXT]
 
 WITHOUT_LOCATION: Final = frozenset({64, 66, 139, 141})
 WITH_LOCATION: Final = frozenset(

@@ -72,6 +72,26 @@ def test_driver_inputs(table):
         assert modes == modes_in(row[1]) | modes_in(row[2]), name
 
 
+@pytest.mark.parametrize(
+    ("message", "title"),
+    [
+        ("SH refused", "Shunting refused"),
+        ("SH request failed", "Shunting request not answered"),
+        ("Trackside malfunction", "Trackside malfunction"),
+        ("Train data changed", "Notification of Train Data"),
+        ("Radio network registration failed", "Radio Network registration"),
+        ("Balise read error", "Brake reason"),
+        ("Communication error", "Brake reason"),
+        ("Trackside not compatible", "Trackside not compatible"),
+        ("Train is rejected", "Train is rejected"),
+    ],
+)
+def test_messages_to_the_driver(table, message, title):
+    _, rows = table(4, "| Output information")
+    (row,) = (row for row in rows if row[0].startswith(title))
+    assert functions.MESSAGES[message] == modes_in(row[1]) | modes_in(row[2])
+
+
 def test_acceptance_by_level(table):
     _, rows = table(4, "| Information | From RBC")
     rows = [row for row in rows if any(row[2:])]
