@@ -4,13 +4,15 @@
 """
 
 import codecs
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Final
 
-from etcs_stack.errors import InputError
+from etcs_stack.errors import InputError, printable
 
 MAX_FILE_BYTES: Final = 16 * 2**20
 MAX_DEPTH: Final = 40
@@ -37,8 +39,19 @@ class FileError(InputError):
         return type(self), (self.source, self.line, self.cause)
 
 
+def _could_be_windows_text(data: bytes) -> bool:
+    """Not if it is binary, has bytes that the code page lacks, or is UTF-8 in part."""
+    partly_utf_8 = not data.decode(errors="ignore").isascii()
+    return not partly_utf_8 and not re.search(rb"[\0-\x08\x81\x8d\x8f\x90\x9d]", data)
+
+
+@lru_cache(maxsize=256)
+def _warn_once(text: str) -> None:
+    logging.getLogger(__name__).warning(printable(text))  # to standard error, unless set up
+
+
 def decode_text(data: bytes, source: object) -> str:
-    """UTF-8, UTF-16 or UTF-32, with any line ending. A legacy code page is refused."""
+    """UTF-8, UTF-16 or UTF-32, with any line ending; or else Windows-1252, with a warning."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -46,8 +59,12 @@ def decode_text(data: bytes, source: object) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        cause = f"byte {error.start} is not valid {encoding.upper()}; save the file as UTF-8"
-        raise FileError(source, line, cause) from None
+        if encoding != "utf-8" or not _could_be_windows_text(data):
+            cause = f"byte {error.start} is not valid {encoding.upper()}; save the file as UTF-8"
+            raise FileError(source, line, cause) from None
+        text = data.decode("cp1252")
+        cause = f"not UTF-8, so read as Windows-1252, in which this line has {text[error.start]!r}"
+        _warn_once(f"Warning: {source}:{line}: {cause}; if that is wrong, save it as UTF-8")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -11,7 +11,8 @@ KMH: Final = 1 / 3.6
 # Far above any line, speed or timer, and low enough that sums and squares stay finite.
 LARGEST: Final = 1e12
 
-_QUANTITY = re.compile(r"([+-]?[0-9.,]*[0-9][.,]?)\s*(.*)", re.DOTALL)
+_EXPONENT = "(?:[eE][+-]?[0-9]{1,3})?"  # as spreadsheets write: 4.75E+03
+_QUANTITY = re.compile(rf"([+-]?[0-9.,]*[0-9][.,]?{_EXPONENT})\s*(.*)", re.DOTALL)
 _DIGIT_GROUP = re.compile(r"(?<=\d)[\s'_](?=\d{3}(?!\d))")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -23,12 +24,21 @@ def parse_number(text: str, *, point_is_decimal: bool = True) -> float:
         whole = re.sub("[.,]", "", digits)
         fraction = f"{float(digits.replace(',', '.')):.4f}"
         raise InputError(f"{text!r} is ambiguous; write {whole} or {fraction}")
-    if not re.fullmatch(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)", digits):
+    if not re.fullmatch(rf"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+){_EXPONENT}", digits):
         raise InputError(f"{text!r} is not a number")
     number = float(digits.replace(",", "."))
     if abs(number) > LARGEST:
         raise InputError(f"{text[:30]!r} is too large")
     return number
+
+
+def parse_whole(value: object) -> int:
+    """Also as a spreadsheet or a data frame writes it: "104.0", "1 103"."""
+    if re.fullmatch(r"\s*[+-]?[0-9][0-9\s.,'eE+]*", str(value)):
+        number = parse_number(str(value), point_is_decimal=False)
+        if number.is_integer():
+            return int(number)
+    raise InputError(f"{value!r} is not a whole number")
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,18 @@
 """A line file as written, with its tables read in, and where each row of it came from."""
 
-import csv
-import io
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, TypeVar
 
 from pydantic import BeforeValidator, ValidationError
 
-from etcs_stack.errors import InputError, suggestion
-from etcs_stack.files import MAX_VALUES, Document, FileError, YamlList, YamlMap, read_text
+from etcs_stack.errors import InputError
+from etcs_stack.files import Document, FileError, read_text
 from etcs_stack.language.version import V2_0
 from etcs_stack.schema import MAX_ERRORS_SHOWN, Model, problems
 from rbc_emulator.line import elements as e
 from rbc_emulator.line import values as v
+from rbc_emulator.line.csv_table import parse_csv
 from rbc_emulator.line.national import NationalValues
 from rbc_emulator.line.settings import RbcSettings
 
@@ -32,8 +30,6 @@ CSV_TABLES: Final[Mapping[str, type[v.Row]]] = {
     "track_conditions": e.TrackCondition,
     "route_suitability": e.RouteSuitability,
 }
-_IGNORED_COLUMNS: Final = ("comment", "comments", "note", "notes", "remark", "remarks")
-_HEADING = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?", re.DOTALL)
 
 
 class LineFile(Model):
@@ -93,7 +89,7 @@ class Source:
                     text = read_text(path)
                 except FileError as error:
                     raise error if error.line else document.error((key,), str(error)) from None
-                self._tables[table] = _parse_csv(text, str(path), CSV_TABLES[table].file_keys())
+                self._tables[table] = parse_csv(text, str(path), CSV_TABLES[table].file_keys())
                 self._data[key] = self._tables[table].data
 
     @property
@@ -121,61 +117,3 @@ class Source:
         if path and path[0] in self._tables:
             return self._tables[path[0]].error(path[1:], cause)
         return self._document.error(path, cause)
-
-
-def _parse_csv(text: str, source: str, keys: Sequence[str]) -> Document:
-    """Rows as mappings. A heading may give the unit of its column, as in "at (km)"."""
-    hint = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)  # Excel's way to name the separator
-    if hint:
-        text = text[hint.end() - 1 :]
-    first = next((line for line in text.split("\n") if line.strip()), "")
-    separator = hint[1] if hint else max(",;\t", key=first.count)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows = YamlList(1)
-    columns: list[tuple[str, str]] = []
-    try:
-        for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            if not any(cells):
-                continue
-            if not columns:
-                columns = _columns(cells, keys)
-                continue
-            if len(rows) * len(columns) > MAX_VALUES:
-                raise InputError(f"more than the limit of {MAX_VALUES:,} values")
-            rows.lines[len(rows)] = reader.line_num
-            rows.append(_row(cells, columns, reader.line_num))
-    except (csv.Error, InputError) as error:
-        raise FileError(source, reader.line_num, str(error)) from None
-    if not columns:
-        raise FileError(source, 1, f"is empty; its first row names columns: {', '.join(keys)}")
-    return Document(source, rows)
-
-
-def _columns(headings: Sequence[str], keys: Sequence[str]) -> list[tuple[str, str]]:
-    columns: list[tuple[str, str]] = []
-    for heading in headings:
-        found = _HEADING.fullmatch(" ".join(heading.split())[:100])
-        assert found is not None  # the pattern takes any text
-        key = re.sub(r"[\s-]+", "_", found[1].lower())
-        if key not in (*keys, "", *_IGNORED_COLUMNS):
-            hint = suggestion(key, keys) or f"; the columns are {', '.join(keys)}"
-            raise InputError(f"unknown column {heading!r:.60}{hint}")
-        if key and any(key == earlier for earlier, _ in columns):
-            raise InputError(f"the column {key!r} is given twice")
-        columns.append((key, "" if key == "permille" else found[2] or ""))
-    return columns
-
-
-def _row(cells: Sequence[str], columns: Sequence[tuple[str, str]], line: int) -> YamlMap:
-    row = YamlMap(line)
-    for index, cell in enumerate(cells):
-        key, unit = columns[index] if index < len(columns) else ("", "")
-        if cell and not key:
-            raise InputError(
-                f"column {index + 1} has the value {cell!r:.60} but no heading; "
-                "a decimal comma needs quotes, or semicolons between the columns"
-            )
-        if cell and key not in _IGNORED_COLUMNS:
-            row[key] = f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
-    return row

@@ -21,6 +21,7 @@ from etcs_stack.quantities import (
     SPEED,
     Dimension,
     parse_number,
+    parse_whole,
 )
 from etcs_stack.schema import match_keys
 from rbc_emulator.endpoints import parse_endpoint
@@ -100,11 +101,10 @@ def _within(
 
 def _whole(low: int, high: int) -> PlainValidator:
     def read(value: object) -> int:
-        if not re.fullmatch(r"-?[0-9]{1,18}", str(value).strip()):
-            raise InputError(f"{value!r} is not a whole number")
-        if not low <= int(str(value)) <= high:
+        number = parse_whole(value)
+        if not low <= number <= high:
             raise InputError(f"{value!r} is outside {low} to {high}")
-        return int(str(value))
+        return number
 
     return PlainValidator(read, json_schema_input_type=Annotated[int, Field(ge=low, le=high)])
 

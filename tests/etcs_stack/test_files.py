@@ -22,6 +22,8 @@ class Places(Model):
     [
         (DISTANCE, "2.5 km", 2500),
         (DISTANCE, "2500m", 2500),
+        (DISTANCE, "4.75E+03 m", 4750),
+        (DISTANCE, "2,5e-1km", 250),
         (DISTANCE, "2,5 KM", 2500),
         (DISTANCE, "1.100 km", 1100),
         (DISTANCE, "12\N{NO-BREAK SPACE}500 m", 12500),
@@ -84,9 +86,17 @@ def test_errors_name_line_and_cause(text, error):
         validate(Places, document)
 
 
-def test_a_code_page_and_a_huge_file_are_refused(tmp_path):
+def test_a_windows_code_page_is_read_with_one_warning(tmp_path, caplog):
     path = tmp_path / "f"
-    path.write_bytes("a: 1\nname: Köln".encode("cp1252"))
+    path.write_bytes("a: 1\nname: Köln  # 5 €".encode("cp1252"))
+    assert load_yaml(path).data == load_yaml(path).data == {"a": 1, "name": "Köln"}
+    (warning,) = caplog.messages
+    assert ":2: not UTF-8, so read as Windows-1252, in which this line has 'ö'" in warning
+
+
+def test_mixed_encodings_and_a_huge_file_are_refused(tmp_path):
+    path = tmp_path / "f"
+    path.write_bytes("a: 1\nname: Köln".encode("cp1252") + " Süd".encode())
     with pytest.raises(InputError, match=r":2: byte 12 .* save the file as UTF-8"):
         load_yaml(path)
     path.write_bytes(b"#" * (MAX_FILE_BYTES + 1))

@@ -135,6 +135,8 @@ def with_signals_from_csv(tmp_path, content):
     "content",
     [
         b"id,at,direction,danger_point\nS1,3500 m,rising,50 m\n",
+        b'Signals, K\xf6ln, 5" scale\n# Exported\n\nid;at (m);danger_point\nS1;3,50E+03;50 m\n',
+        b"id,at,danger_point\n-,[km],m\nS1,3.5,50\n",
         re.search(r"```text\n(.*?)```", MANUAL, re.DOTALL)[1].encode(),
         "ID\tAt [km]\tDanger point\r\n\t\t\r\nS1\t3,5\t50m\r\n".encode("utf-16"),
         b'\xef\xbb\xbfsep=,\r\n"id", "at (km)",danger_point,overlap,\r\nS1,"3,5", 50 m ,,\r\n,\r\n',
@@ -152,7 +154,9 @@ def test_tables_read_the_same_however_a_spreadsheet_saves_them(tmp_path, content
         (b"id,at (km)\nS1,3,5\n", "signals.csv:2: column 3 has the value '5' but no heading"),
         (b"id;at (m)\nS1;3.500\n", "signals.csv:2: signals[0].at: '3.500' is ambiguous"),
         (b"id,at,overlp\n", "signals.csv:1: unknown column 'overlp'; did you mean 'overlap'?"),
-        (b"id,at\nS\xfc,3 km\n", "signals.csv:2: byte 7 is not valid UTF-8"),
+        (b"id,at\nS\x81,3 km\n", "signals.csv:2: byte 7 is not valid UTF-8"),
+        (b"Signals\n\nid,at\nS1,x\n", "signals.csv:4: signals[0].at: 'x' is not a distance"),
+        (b"id,at (km)\n,m\nS1,3\n", "signals.csv:2: the column 'at' is in km by its heading"),
         (b'id,at\n"S1,3 km\n', "signals.csv:2: unexpected end of data"),
         (b"id,at\nS\x1b1,3 km\n", "signals.csv:2: signals[0].id: 'S\\x1b1' has a control"),
         (b"", "signals.csv:1: is empty"),
@@ -161,6 +165,17 @@ def test_tables_read_the_same_however_a_spreadsheet_saves_them(tmp_path, content
 def test_a_mistake_in_a_table_names_the_row(tmp_path, content, message):
     with pytest.raises(InputError, match=re.escape(message)):
         with_signals_from_csv(tmp_path, content)
+
+
+@pytest.mark.parametrize("written", ["1103", "1103.0", "1\N{NO-BREAK SPACE}103", "1.103E+03"])
+def test_a_whole_number_as_spreadsheets_write_it(written):
+    assert 1103 in make_line(balise_groups=[{"nid_bg": written, "at": "100 m"}]).groups_by_id
+
+
+@pytest.mark.parametrize("written", ["1.000", "1,103", "1.5", True])
+def test_a_doubtful_whole_number_is_refused(written):
+    with pytest.raises(InputError, match=r"ambiguous|not a whole number"):
+        make_line(balise_groups=[{"nid_bg": written, "at": "100 m"}])
 
 
 def test_a_missing_table_names_the_line_that_asks_for_it(tmp_path):
