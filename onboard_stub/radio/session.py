@@ -52,7 +52,7 @@ class Session:
     failures: int = 0
     requested_at: float = -math.inf  # the latest request for a connection
     retry_at: float | None = None
-    version_due: float | None = None
+    version_due: float | None = None  # for message 32, or 38 if the RBC has called
     hold_until: float | None = None  # 3.5.4.1
     sent_stamp: int | None = None
     received_stamp: int | None = None

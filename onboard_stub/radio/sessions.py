@@ -23,6 +23,8 @@ from onboard_stub.radio.session import Repetition, Role, Session, State
 from onboard_stub.radio.versions import Versions
 
 _TERMINATION = "termination"
+# The SRS sets no limit, but a call that leads to no session would hold a terminal for ever.
+_CALL_WAIT = 60.0
 
 
 class Sessions:
@@ -91,6 +93,7 @@ class Sessions:
         self._exchange.send(session, message)
 
     def accept_initiation(self, session: Session) -> None:
+        session.version_due = None
         self._exchange.send(session, Message(159))
         self._established(session, "3.5.3.10")
 
@@ -171,7 +174,10 @@ class Sessions:
     def run_timers(self) -> None:
         now = self._context.now
         for session in list(self.all):
-            if session.version_due is not None and now >= session.version_due:
+            overdue = session.version_due is not None and now >= session.version_due
+            if overdue and session.state is State.CALLED:
+                self.end(session, f"no message 38 was accepted in {_CALL_WAIT:g} s", "3.5.3.10")
+            elif overdue:
                 session.version_due = None
                 text = f"{session.peer} has not answered message 155 with its system version"
                 self._context.decide("warning", session, text, "3.5.3.7 c)")
@@ -244,7 +250,7 @@ class Sessions:
                 session.nid_radio = self.rbc.nid_radio
             # From 2.1 on an RBC does not call, so one that does is at most of 2.0.
             session.version = min(self._known_versions.get(event.remote, V2_0), V2_0)
-            session.connected = True
+            session.connected, session.version_due = True, self._context.now + _CALL_WAIT
             self.connections.attach(session, event.link)
             self.all.append(session)
             return

@@ -34,7 +34,7 @@ def curves(
         for target in near:
             if not (target.is_eoa and limit is Limit.EBI):
                 floor, top = target.floors[column], max(plan.top_speed, target.floors[column])
-                speeds = [top - (top - floor) * i / _SPEEDS for i in range(_SPEEDS + 1)]
+                speeds = [floor + (top - floor) * i / _SPEEDS for i in range(_SPEEDS, -1, -1)]
                 shift = 0.0 if target.is_eoa else ahead
                 locations = [
                     _location(plan, target, limit, v, acceleration) - shift for v in speeds

@@ -26,6 +26,7 @@ RBC = Address.rbc(NID_C, 1)
 NEIGHBOUR = Address.rbc(NID_C, 2)
 NOW = 32767
 NTC = 20
+CALL = {"T_TRAIN": 2**32 - 1, "M_ACK": 1, "NID_LRBG": UNKNOWN_LRBG}  # message 38 (3.5.3.11)
 KMH = 1 / 3.6
 PROFILE = TrainProfile(
     "test",
@@ -151,11 +152,13 @@ class Train:
         self.onboard = OnBoard(profile, 77, Stored(nid_ntc=NTC, **stored))
         self.version = version
         self.now = self.at = self.speed = 0.0
+        self.doubt_per_metre = self._doubt = 0.0  # of the odometry, either way
         self.answers_calls = True
         self.lrbg, self.lrbg_at = 1, -10.0
         self.links, self.calls, self.decisions, self.jru = {}, [], [], []
         self.messages = []  # with their receivers
         self._stamp = 0
+        self._clock_start = stored.get("t_train", 0)
         self._next_group = 100
 
     @property
@@ -208,11 +211,12 @@ class Train:
     def rbc(self, nid, *packets, peer=RBC, **fields):
         self._stamp = max(self._stamp + 1, round(self.now * 100))
         lrbg = join_id(NID_C, self.lrbg) if self.lrbg else UNKNOWN_LRBG
-        header = {"T_TRAIN": self._stamp, "M_ACK": 0, "NID_LRBG": lrbg}
+        stamp = (self._clock_start + self._stamp) % 2**32
+        header = {"T_TRAIN": stamp, "M_ACK": 0, "NID_LRBG": lrbg}
         defaults = {"Q_SCALE": 1, "D_REF": 0, "Q_DIR": 2}
         message = Message(nid, {**header, **defaults, **fields}, list(packets))
         self.give(DataReceived(self.links[peer], _encoded(encode_message, message, self.version)))
-        return self._stamp
+        return stamp
 
     def answer(self, nid, to, *packets, peer=RBC):
         stamp = [m for p, m in self.messages if m.nid == to and p == peer][-1]["T_TRAIN"]
@@ -233,11 +237,12 @@ class Train:
             step = min(abs(end - self.at), 10.0)
             self.at += step if metres > 0 else -step
             self.now += step / abs(self.speed)
-            self.give(Odometry(self.at, self.speed))
+            self._doubt += step * self.doubt_per_metre
+            self.give(Odometry(self.at, self.speed, 0.0, self._doubt, self._doubt))
 
     def stop(self):
         self.speed = 0.0
-        self.give(Odometry(self.at, 0.0))
+        self.give(Odometry(self.at, 0.0, 0.0, self._doubt, self._doubt))
 
     def group(self, *packets, number=None, linked=True, kmh=20, **header):
         """Pass two balises, the first of them here."""

@@ -3,7 +3,7 @@
 The front end starts 13 m past group 1, with a confidence interval of 12 + 5 m either way.
 """
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import pytest
 
@@ -235,6 +235,49 @@ def test_a_falling_gradient_brings_the_limits_nearer():
         return train.dmi.permitted_speed
 
     assert permitted(0) < authorised(length=400).dmi.permitted_speed < permitted(1)
+
+
+@pytest.mark.parametrize(
+    ("kmh", "status", "brakes"),
+    [
+        (164.9, "overspeed", (False, False)),
+        (167.7, "warning", (False, False)),
+        (167.8, "intervention", (True, False)),
+        (171.2, "intervention", (True, False)),
+        (171.3, "intervention", (True, True)),
+    ],
+)
+def test_the_ceiling_limits_at_160_kmh(kmh, status, brakes):
+    train = authorised(length=19000)
+    train.run(10, kmh)  # A.3.1: 5, 7.75 and 11.25 km/h above
+    assert (train.dmi.status, (train.tiu.service_brake, train.tiu.emergency_brake)) == (
+        status,
+        brakes,
+    )
+
+
+def test_a_train_that_does_not_brake_for_its_eoa_meets_each_command_in_turn():
+    train, seen = authorised(length=1500), []
+    while train.mode is Mode.FS:
+        train.run(5, kmh=80)
+        state = train.dmi.status, *astuple(train.tiu)
+        seen += [state] if state not in seen else []
+    assert seen[:-1] == [  # 3.13.10.4.10 table 9: traction cut-off, service and emergency brake
+        ("normal", False, False, False),
+        ("indication", False, False, False),
+        ("overspeed", False, False, False),
+        ("warning", True, False, False),
+        ("intervention", True, True, False),
+        ("intervention", True, True, True),
+    ]
+
+
+@pytest.mark.parametrize(("kmh", "brakes"), [(14.9, False), (15.1, True)])
+def test_the_release_speed_is_the_emergency_brake_limit(kmh, brakes):
+    train = authorised(length=300, **DANGER_POINT)
+    run_to(train, 295)
+    train.run(1, kmh)
+    assert (train.dmi.monitoring, train.tiu.emergency_brake) == ("RSM", brakes)  # 3.13.9.4.1
 
 
 def test_a_powerless_section_is_announced_shown_and_ended():

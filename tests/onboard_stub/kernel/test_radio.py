@@ -2,10 +2,12 @@
 
 import pytest
 
+from etcs_stack.identity import Address
 from etcs_stack.language.version import V1_0, V1_1, V2_0, V2_1
 from etcs_stack.modes import Level, Mode
-from etcs_stack.ports import DataReceived, Disconnected
+from etcs_stack.ports import Connected, DataReceived, Disconnected
 from tests.onboard_stub.kernel.rig import (
+    CALL,
     KMH,
     NID_C,
     NOW,
@@ -14,6 +16,7 @@ from tests.onboard_stub.kernel.rig import (
     mode_profile,
     national_values,
     packet,
+    session_order,
 )
 from tests.onboard_stub.kernel.test_position import errors, report
 
@@ -47,6 +50,18 @@ def test_silence_is_counted_from_the_time_stamp():
     assert train.mode is Mode.FS
     train.wait(0.2)
     assert train.mode is Mode.TR  # 3.16.3.4.1
+
+
+def test_the_clock_wraps_without_effect():
+    train = Train(t_train=2**32 - 1000).reach(Mode.FS)
+    train.rbc(24, national_values(T_NVCONTACT=20, M_NVCONTACT=TRIP))
+    train.wait(15)
+    train.rbc(24, M_ACK=1)
+    assert train.last(146)["T_TRAIN_REF"] == 500
+    train.wait(19.9)
+    assert (train.mode, errors(train)) == (Mode.FS, [])  # 3.16.3.2.3
+    train.wait(0.2)
+    assert train.mode is Mode.TR
 
 
 def test_after_a_further_minute_the_connection_is_set_up_anew_within_the_session():
@@ -83,6 +98,18 @@ def test_a_lost_connection_is_shown_after_45_s_and_ends_the_session_after_5_minu
     assert train.clauses("session") == []
     train.wait(0.2)
     assert train.clauses("session") == ["3.5.4.2.1", "3.5.3.4 f)"]
+
+
+@pytest.mark.parametrize(("mode", "held"), [(Mode.FS, True), (Mode.SH, False)])
+def test_a_call_that_leads_to_no_session_is_released(mode, held):
+    train = Train().reach(mode)
+    train.rbc(24, session_order(False))
+    train.rbc(39)
+    train.links[RBC] = 900
+    train.give(Connected(900, Address.engine(77), RBC))
+    train.rbc(38, **CALL)  # 4.8.4 rejects it in SH
+    train.wait(61)
+    assert (RBC in train.links, 159 in train.sent()) == (held, held)
 
 
 def test_inconsistent_messages_are_reported_and_not_acknowledged():

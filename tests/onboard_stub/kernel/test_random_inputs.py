@@ -10,11 +10,12 @@ from random import Random
 
 import pytest
 
-from etcs_stack.identity import RBC, Address
+from etcs_stack.identity import RBC, Address, split_id
 from etcs_stack.language.version import V1_0, V1_1, V2_0, V2_1
 from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, Level, Mode
 from etcs_stack.ports import Connected, Disconnected
 from onboard_stub.interfaces import DRIVER_ACTIONS, SYMBOLS, BaliseRead, NetworkRegistration
+from onboard_stub.jru import file_start, read_records
 from onboard_stub.profile import load_train
 from rbc_emulator import bundled
 from tests.onboard_stub.kernel import rig, wellformed
@@ -185,6 +186,12 @@ def any_telegram(train, r):
 
 def any_input(train, r):
     """Also what no sensible trackside says, in any version."""
+    reports = (m.packet(0, 1) for _, m in reversed(train.messages))
+    if (report := next(filter(None, reports), None)) and r.random() < 0.9:
+        country, number = split_id(report["NID_LRBG"])
+        train.lrbg = number if country == rig.NID_C else None
+    if train.links and train.sent()[-1:] == [156] and r.random() < 0.5:
+        train.rbc(39, peer=r.choice(list(train.links)))
     match r.randrange(12):
         case 0 | 1 | 2:
             any_message(train, r)
@@ -194,13 +201,15 @@ def any_input(train, r):
             recover(train, r)
         case 6 if r.random() < 0.2:
             train.run(r.choice([400, -60]), r.choice([160, 500]))
+        case 6 if r.random() < 0.2:
+            assert all(speed >= 0 for line in train.onboard.curves().values() for _, speed in line)
         case 6 if r.random() < 0.1:
             caller, link = Address.rbc(rig.NID_C, r.choice([1, 2])), r.randrange(10**3, 10**9)
             if caller not in train.links:
                 train.links[caller] = link
                 train.give(Connected(link, Address.engine(77), caller))
                 if caller in train.links and train.version < V2_1:
-                    train.rbc(38, peer=caller, T_TRAIN=2**32 - 1)
+                    train.rbc(38, peer=caller, **rig.CALL)
         case 6 if r.random() < 0.02:
             train.signal("fault", r.random() < 0.5) if r.random() < 0.7 else train.press("isolate")
         case _:
@@ -233,18 +242,20 @@ def some_train(r, level):
     return Train(level, profile)
 
 
-def play(seed, inputs=200, wild=False):
+def play(seed, wild=False):
+    """A wild run is short, as it soon strays from the modes in which most information counts."""
     r = Random(seed)
-    level = r.choice(list(Level))
+    level = r.choice([*Level, *[Level.L1, Level.L2] * 2 * wild])
     modes = [m for m, levels in USED_IN.items() if level in levels] + [Mode.SH, Mode.NL, Mode.SB]
     if wild:
         train = some_train(r, level)
-        train.version = r.choice(VERSIONS)
+        train.version, train.doubt_per_metre = r.choice(VERSIONS), r.choice([0, 0.05, 0.5])
         modes = [mode for mode in modes if mode is not Mode.LS or train.version >= V2_0]
-        train.reach(r.choice([*modes, Mode.SL, Mode.PS]))
+        with_ma = [mode for mode in modes if mode in (Mode.FS, Mode.OS, Mode.LS)]
+        train.reach(r.choice([*modes, Mode.SL, Mode.PS, *with_ma * 6]))
     else:
         train = Train(level).reach(r.choice(modes))
-    for _ in range(inputs):
+    for _ in range(r.choice([30, 30, 150]) if wild else 200):
         try:
             (any_input if wild else one_input)(train, r)
         except rig.NotInTheLanguage:
@@ -259,6 +270,8 @@ def play(seed, inputs=200, wild=False):
         if report := message.packet(0, 1):
             mode, level = MODE_BY_CODE[report["M_MODE"]], LEVEL_BY_CODE[report["M_LEVEL"]]
             assert level in USED_IN.get(mode, Level)
+    if wild:  # the recording can be read back
+        assert len(list(read_records(file_start() + b"".join(train.jru)))) == len(train.jru) + 1
     return train
 
 
@@ -267,7 +280,7 @@ def test_random_inputs(seed):
     play(seed)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(40))
 def test_anything_that_the_language_allows(seed):
     play(seed, wild=True)
 
