@@ -12,7 +12,14 @@ from etcs_stack.errors import InputError
 from etcs_stack.files import FileError
 from rbc_emulator import bundled
 from rbc_emulator.line import Line
-from rbc_emulator.scenario.files import Combination, Part, ScenarioFile, read_document, read_file
+from rbc_emulator.scenario.files import (
+    MAX_COMBINATIONS,
+    Combination,
+    Part,
+    ScenarioFile,
+    read_document,
+    read_file,
+)
 from rbc_emulator.scenario.findings import rules_of
 from rbc_emulator.scenario.interpreter import Checker
 from rbc_emulator.scenario.keys import Keys
@@ -101,7 +108,8 @@ class Case:
         if "trains" in top:
             parts = top["trains"].by_key("trains")
             if not 1 <= len(parts) <= MAX_TRAINS:
-                raise FileError(self.file.source, top["trains"].line, f"give 1 to {MAX_TRAINS}")
+                cause = f"give 1 to {MAX_TRAINS} trains, not {len(parts)}"
+                raise FileError(self.file.source, top["trains"].line, cause)
         for name, part in parts.items():
             with part.blamed():
                 trains[check_name(name)] = read_train(scope.fill(part.value), line, part.folder)
@@ -123,7 +131,13 @@ def cases_of(path: Path, line: Path | None = None) -> list[Case]:
     file = read_file(path)
     if "steps" not in file.top:
         return []
-    return [Case(file, each, line) for each in file.combinations("matrix", {})]
+    matrix, runs = file.combinations("matrix", {}), 0
+    for each in matrix if "variants" in file.top else ():
+        runs += len(file.combinations("variants", each.values))
+        if runs > MAX_COMBINATIONS:
+            cause = f"with the matrix, more than the limit of {MAX_COMBINATIONS} combinations"
+            raise FileError(file.source, file.top["variants"].line, cause)
+    return [Case(file, each, line) for each in matrix]
 
 
 def load_scenario(path: Path | str) -> list[Case]:

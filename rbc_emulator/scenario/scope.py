@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Final
 
 from etcs_stack.errors import InputError, suggestion
+from etcs_stack.files import MAX_DEPTH
 from rbc_emulator.scenario.expressions import (
     METRES,
     NAME,
@@ -20,6 +21,7 @@ from rbc_emulator.scenario.expressions import (
 )
 
 MAX_TEXT: Final = 10_000
+MAX_PARTS: Final = 100_000  # of one value
 
 A_DISTANCE: Final = Quantity(100, METRES)
 A_DURATION: Final = Quantity(1, SECONDS)
@@ -53,6 +55,22 @@ def listed(value: object) -> list[Any]:
 def _spliced(values: list[Any]) -> Iterator[Any]:
     for each in values:
         yield from _spliced(each) if isinstance(each, list) else [each]
+
+
+def _check_size(name: str, value: object) -> None:
+    """Values made of other values can double at every step, as YAML aliases can."""
+    layer, count = [value], 0
+    for _ in range(MAX_DEPTH):
+        inner: list[object] = []
+        for each in layer:
+            if isinstance(each, dict | list):
+                inner += each.values() if isinstance(each, dict) else each
+                if count + len(inner) > MAX_PARTS:
+                    raise InputError(f"${name} has more than the limit of {MAX_PARTS:,} parts")
+        if not inner:
+            return
+        layer, count = inner, count + len(inner)
+    raise InputError(f"${name} is nested deeper than the limit of {MAX_DEPTH} levels")
 
 
 def same_word(one: object, other: object) -> bool:
@@ -117,8 +135,8 @@ class Scope:
     def _look_up(self, name: str) -> object:
         value = self.raw(name)
         if isinstance(value, Later):
-            self.guessed = True
-            return value.sample
+            self.guessed, value = True, value.sample
+        _check_size(name, value)
         return value
 
     def fill(self, value: object, key: str = "") -> Any:
