@@ -27,6 +27,7 @@ _MARKS: Final = (
 _WORDS: Final = {"": None, "~": None, "null": None, "true": True, "false": False}
 # With a leading zero or an exponent it stays text, since it may be hex.
 _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,19})|0x[0-9a-fA-F]{1,16}")
+_LINE_START = re.compile(r"^[ \xa0-]*(?:\w+:[ \xa0]+)?", re.MULTILINE)
 _FLOAT = re.compile(r"[+-]?([0-9]{1,20}\.[0-9]*|\.[0-9]+)")
 
 
@@ -135,6 +136,11 @@ def parse_yaml_stream(text: str, source: str) -> list[Document]:
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
+    # The parser would take a minute to get that far.
+    if max(2 * text.count(": "), text.count(","), text.count("- ")) > MAX_VALUES:
+        raise FileError(source, None, f"more than the limit of {MAX_VALUES:,} values")
+    if "\xa0" in text:  # as pasted from a web page or a word processor
+        text = _LINE_START.sub(lambda start: start[0].replace("\xa0", " "), text)
     try:
         events = iter(YAML(typ="safe", pure=True).parse(text))
         builder = _Builder(events, source)

@@ -104,6 +104,16 @@ def test_mixed_encodings_and_a_huge_file_are_refused(tmp_path):
         load_yaml(path)
 
 
+def test_no_break_spaces_count_as_spaces_outside_values():
+    text = "a:\n\xa0\xa0-\xa0b:\xa0'c\xa0d'"
+    assert parse_yaml(text, "f").data == {"a": [{"b": "c\xa0d"}]}
+
+
+def test_too_many_values_are_refused_before_parsing():
+    with pytest.raises(InputError, match="f: more than the limit of 1,000,000 values"):
+        parse_yaml("]" + "a: 1\n" * 500_001, "f")
+
+
 def test_hex_that_looks_like_a_number_stays_text():
     assert parse_yaml("[0102, 12e4, 12, 0x10]", "f").data == ["0102", "12e4", 12, 16]
 

@@ -3,6 +3,7 @@
 It goes on after a fault, prints each kind once and saves its input as FOLDER/TARGET-N.
 """
 
+import logging
 import signal
 import sys
 import traceback
@@ -33,6 +34,7 @@ def main(name, seconds, folder):
     for number, seed in enumerate(seeds()):
         (corpus / f"seed-{number}").write_bytes(seed)
     seen = set()
+    logging.disable()
 
     def one(data):
         signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
