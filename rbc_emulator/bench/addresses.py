@@ -1,12 +1,9 @@
 """Where the RBCs and RIUs of a line listen."""
 
-from typing import Final
-
+from etcs_stack.euroradio.ale import DEFAULT_PORT
 from etcs_stack.euroradio.wire import Endpoint
 from etcs_stack.identity import Address
 from rbc_emulator.line import Line
-
-EURORADIO_PORT: Final = 7911  # Subset-037-1 6.4.2.4.1
 
 
 def _stated(line: Line) -> dict[Address, Endpoint | None]:
@@ -16,7 +13,7 @@ def _stated(line: Line) -> dict[Address, Endpoint | None]:
 
 def first_endpoint(line: Line) -> Endpoint:
     """Where the first unit is, unless the user says."""
-    return next(iter(_stated(line).values()), None) or ("127.0.0.1", EURORADIO_PORT)
+    return next(iter(_stated(line).values()), None) or ("127.0.0.1", DEFAULT_PORT)
 
 
 def unit_endpoints(line: Line, first: Endpoint) -> dict[Address, Endpoint]:

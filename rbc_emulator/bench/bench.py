@@ -1,14 +1,15 @@
 """A bench: one line, its trackside if that is ours, our trains, a clock and a network."""
 
 import os
-from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Mapping, Sequence
 from random import Random
-from typing import TYPE_CHECKING, Any, Final, NamedTuple, Self, TypeVar
+from typing import Any, Final, NamedTuple, Self, TypeVar
 
 from twisted.internet.defer import Deferred, DeferredList
 from twisted.python.failure import Failure
 
 from etcs_stack.errors import InputError
+from etcs_stack.euroradio.ale import DEFAULT_PORT
 from etcs_stack.euroradio.keys import Keys
 from etcs_stack.euroradio.wire import Endpoint
 from etcs_stack.identity import Address
@@ -17,34 +18,27 @@ from onboard_stub.onboard import OnBoard
 from onboard_stub.profile import TrainProfile
 from onboard_stub.vehicle import Vehicle
 from rbc_emulator import bundled
-from rbc_emulator.bench.addresses import EURORADIO_PORT, unit_endpoints
+from rbc_emulator.bench.addresses import unit_endpoints
 from rbc_emulator.bench.clock import Clock, ReactorClock, SimulatedClock
 from rbc_emulator.bench.events import Event, OrderEvent
-from rbc_emulator.bench.faults import MAX_FAULTS, ClearFaults, Faults, RadioFault
-from rbc_emulator.bench.link import Link
+from rbc_emulator.bench.faults import MAX_FAULTS, RADIO_ORDERS, ClearFaults, Faults, RadioFault
 from rbc_emulator.bench.network import MemoryNetwork, Network, TcpNetwork
 from rbc_emulator.bench.recording import Tap
 from rbc_emulator.bench.running_trackside import RunningTrackside
 from rbc_emulator.bench.running_train import RunningTrain, stored_at
 from rbc_emulator.bench.strangers import Ration
 from rbc_emulator.bench.track import Track
+from rbc_emulator.bench.track_end import ForeignTrackside, TrackEnd
 from rbc_emulator.line import Line, Signals
 from rbc_emulator.rbc import ORDERS, Order, parse_order
 from rbc_emulator.rbc.trackside import Trackside
-
-if TYPE_CHECKING:
-    from rbc_emulator.proxy import Proxy
-    from rbc_emulator.proxy.relay import Relay
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
 _Subscribers = tuple[tuple[type[Event], Callable[[Any], object]], ...]
 
 # What `Bench.order` takes: the trackside's orders, and those for the radio.
-BENCH_ORDERS: Final[Mapping[str, type[Order]]] = {
-    **ORDERS,
-    **{order.name: order for order in (RadioFault, ClearFaults)},
-}
+BENCH_ORDERS: Final[Mapping[str, type[Order]]] = {**ORDERS, **RADIO_ORDERS}
 
 
 class Outcome(NamedTuple):
@@ -72,10 +66,10 @@ class Bench:
         )
         self.taps: list[Tap] = []
         self.ration = Ration(self)
-        self.trackside: RunningTrackside | None = None
-        self.proxy: Proxy | None = None  # in place of trackside and trains; it enters itself
         self.orders = BENCH_ORDERS
         self.trains: dict[int, RunningTrain] = {}
+        self.trackside: RunningTrackside | None = None  # the `track_end`, once the bench serves
+        self.track_end: TrackEnd = ForeignTrackside(self.trains)
         self.endpoints: dict[Address, Endpoint] = {}
         self._first: Endpoint | None = None
         self._subscribers: _Subscribers = ()
@@ -98,6 +92,7 @@ class Bench:
     def serve(self, first: Endpoint = ("127.0.0.1", 0), core: Trackside | None = None) -> Endpoint:
         """Run the line's RBCs and RIUs. Gives the first one's endpoint; `endpoints` has all."""
         self.trackside = RunningTrackside(self, core or Trackside(self.line, self.signals))
+        self.track_end = self.trackside
         self.endpoints = self.trackside.listen(first)
         self._first = next(iter(self.endpoints.values()), first)
         return self._first
@@ -109,7 +104,7 @@ class Bench:
 
     def locate(self, unit: Address) -> Endpoint:
         """A unit that the line does not know, as with the short number, is sought at the first."""
-        return self.endpoints.get(unit) or self._first or (unit.dns_name, EURORADIO_PORT)
+        return self.endpoints.get(unit) or self._first or (unit.dns_name, DEFAULT_PORT)
 
     def add_train(
         self,
@@ -143,8 +138,7 @@ class Bench:
         """Release every connection and stop the clock. Fires when the ports are closed."""
         for train in self.trains.values():
             train.stop()
-        closing = self.trackside.stop() if self.trackside else []
-        closing += self.proxy.stop() if self.proxy else []
+        closing = self.track_end.stop()
         closing += self.network.closing()  # or a DI would be lost with the process
         self.ration.sum_up()
         self._set_subscribers(())
@@ -226,19 +220,15 @@ class Bench:
             self.clock.call_later(0, lambda: result.callback(Outcome(outcome, text)))
 
         self.publish(OrderEvent(self.clock.now, nid_engine, shown))
-        if self.proxy and (why := self.proxy.refusal(order, nid_engine)):
+        if why := self.track_end.refusal(order, nid_engine):
             done("refused", why)
         elif isinstance(order, RadioFault):
             done(*self._disturb(order, nid_engine))
         elif isinstance(order, ClearFaults):
             self.faults.clear(nid_engine)
             done("done", "the radio faults have ended")
-        elif self.proxy:
-            self.proxy.send(order, nid_engine, done)
-        elif self.trackside is None:
-            done("refused", "the trackside is not ours to order")
         else:
-            self.trackside.order(order, nid_engine, done)
+            self.track_end.order(order, nid_engine, done)
         return result
 
     def _disturb(self, fault: RadioFault, nid_engine: int | None) -> Outcome:
@@ -248,16 +238,10 @@ class Bench:
                 return Outcome("refused", f"{MAX_FAULTS} radio faults are in force already")
             self.faults.add(fault, nid_engine)
         if cut_now or (fault.action == "no_coverage" and fault.start is None):
-            for link in list(self._links()):
+            for link in list(self.track_end.connections()):
                 if link.is_up and nid_engine in (None, link.nid_engine):
                     link.cut()
         elif fault.action == "no_coverage":
             for train in self.trains.values():
                 train.wake()
         return Outcome("done", "the connection is cut" if cut_now else "the fault is in force")
-
-    def _links(self) -> "Iterator[Link | Relay]":
-        """One end of each connection."""
-        yield from self.proxy.relays if self.proxy else ()
-        for end in [self.trackside] if self.trackside else list(self.trains.values()):
-            yield from end.links.values()

@@ -30,6 +30,7 @@ class Clock:
     """Seconds since the bench began. Calls for the same time run in the order of asking."""
 
     epoch: float  # UTC at time 0
+    scale = 1.0  # its seconds in one of the network's
 
     def __init__(self) -> None:
         self._now = 0.0
@@ -39,6 +40,10 @@ class Clock:
     @property
     def now(self) -> float:
         return self._now
+
+    @property
+    def utc(self) -> float:
+        return self.epoch + self.now
 
     def call_at(self, when: float, action: Callable[[], object]) -> Call:
         call = Call(when, action)

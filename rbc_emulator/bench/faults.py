@@ -1,10 +1,10 @@
 """Radio faults: what the air does to messages and to connections."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -97,6 +97,11 @@ class ClearFaults(Order):
     name = "clear_faults"
     needs_train = False
     outcomes = ("done",)
+
+
+RADIO_ORDERS: Final[Mapping[str, type[Order]]] = {
+    order.name: order for order in (RadioFault, ClearFaults)
+}
 
 
 @dataclass(frozen=True)

@@ -127,16 +127,18 @@ class Link:
         if self.side == "track":
             self._where = f" from {endpoint_text(wire.remote)}"
             ends = (wire.remote, wire.local)
-            self._stranger = Stranger(self._bench, self._bench.ration, self._utc, ends)
+            self._stranger = Stranger(self._bench, self._bench.ration, self._bench.clock.utc, ends)
             self._conversations = self._stranger.conversations
         elif self._bench.trackside is None:  # where both ends are ours, the trackside's records
             ends = (wire.local, wire.remote)
-            self._conversations = [tap.open(self._utc, *ends) for tap in self._bench.taps]
+            self._conversations = [
+                tap.open(self._bench.clock.utc, *ends) for tap in self._bench.taps
+            ]
         self._run(self._safe.transport_up())
 
     def wire_data(self, data: bytes) -> None:
         for conversation in self._conversations:
-            conversation.data(self._utc, self.side == "track", data)
+            conversation.data(self._bench.clock.utc, self.side == "track", data)
         if self._deaf:
             self._unheard += len(data)
             if self._unheard > MAX_BEFORE_UP:
@@ -170,10 +172,6 @@ class Link:
         return fault is None
 
     # Between the layers
-
-    @property
-    def _utc(self) -> float:
-        return self._bench.clock.epoch + self._bench.clock.now
 
     def _transmit(self, frame: Frame) -> None:
         self._run(self._safe.send(frame.payload, frame.corrupt_mac))
@@ -211,12 +209,12 @@ class Link:
     def _write(self, data: bytes) -> None:
         if self._wire is not None:
             for conversation in self._conversations:
-                conversation.data(self._utc, self.side == "train", data)
+                conversation.data(self._bench.clock.utc, self.side == "train", data)
             self._wire.write(data)
 
     def _close(self, *, by_us: bool) -> None:
         for conversation in self._conversations:
-            conversation.close(self._utc, by_us == (self.side == "train"))
+            conversation.close(self._bench.clock.utc, by_us == (self.side == "train"))
         wire, cancel = self._wire, self._cancel_dial
         self._wire, self._cancel_dial, self._conversations = None, None, []
         if wire is not None and by_us:

@@ -7,6 +7,7 @@ from typing import Any, Final, Protocol
 
 from twisted.internet.defer import Deferred
 
+from etcs_stack.euroradio.ale import DEFAULT_PORT
 from etcs_stack.euroradio.wire import Endpoint, Wire, WireHandler
 from rbc_emulator.bench.clock import Clock
 
@@ -116,7 +117,7 @@ class MemoryNetwork:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._listeners: dict[int, Callable[[], WireHandler]] = {}
-        self._free_ports = itertools.count(7911)
+        self._free_ports = itertools.count(DEFAULT_PORT)
         self._client_ports = itertools.cycle(range(49152, 65536))
 
     def listen(self, endpoint: Endpoint, accept: Callable[[], WireHandler]) -> Listener:

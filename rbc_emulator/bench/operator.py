@@ -51,7 +51,6 @@ CAB_ORDERS: Final[Mapping[str, str]] = {
     "drive": Drive.__doc__ or "",
     "tiu": "Set signals of the train interface.",
 }
-RADIO_ORDERS: Final = ("radio_fault", "clear_faults")
 
 
 class _StartMission(Model):
@@ -126,9 +125,7 @@ class Operator:
     @property
     def offered(self) -> list[str]:
         """The orders that make sense on this bench."""
-        if self.bench.proxy is not None:
-            return list(self.bench.proxy.usable_orders)
-        names = list(self.bench.orders if self.bench.trackside else RADIO_ORDERS)
+        names = list(self.bench.track_end.usable_orders)
         return [*names, *CAB_ORDERS] if self.bench.trains else names
 
     def give(self, written: object, nid_engine: int | None = None) -> "Deferred[Outcome]":

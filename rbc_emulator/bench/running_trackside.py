@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from rbc_emulator.bench.clock import Alarm
 from rbc_emulator.bench.events import DecisionEvent
 from rbc_emulator.bench.link import Link
 from rbc_emulator.bench.network import Listener
+from rbc_emulator.bench.track_end import Done
 from rbc_emulator.rbc import Order, OrderDone, Ordered, TracksideInput
 from rbc_emulator.rbc.trackside import Trackside
 
@@ -31,7 +32,7 @@ class RunningTrackside:
         self.listeners: dict[Address, Listener] = {}
         self._bench = bench
         self._numbers = itertools.count(1)
-        self._waiting: dict[int, Callable[[str, str], None]] = {}
+        self._waiting: dict[int, Done] = {}
         self._alarm = Alarm(bench.clock, lambda: self._feed(Timer()))
 
     def listen(self, first: Endpoint) -> dict[Address, Endpoint]:
@@ -40,10 +41,20 @@ class RunningTrackside:
             self.listeners[unit] = self._bench.network.listen(endpoint, accept)
         return {unit: listener.endpoint for unit, listener in self.listeners.items()}
 
-    def order(self, order: Order, nid_engine: int | None, done: Callable[[str, str], None]) -> None:
+    @property
+    def usable_orders(self) -> list[str]:
+        return list(self._bench.orders)
+
+    def refusal(self, order: Order, nid_engine: int | None) -> str:
+        return ""  # the core refuses, with a decision that says why
+
+    def order(self, order: Order, nid_engine: int | None, done: Done) -> None:
         ticket = next(self._numbers)
         self._waiting[ticket] = done
         self._feed(Ordered(ticket, order, nid_engine))
+
+    def connections(self) -> Iterable[Link]:
+        return self.links.values()
 
     def stop(self) -> list[object]:
         self._alarm.set(None)

@@ -49,7 +49,7 @@ class Leg:
     def wire_opened(self, wire: Wire) -> None:
         self.wire = wire
         ends = (wire.remote, wire.local) if self._to_train else (wire.local, wire.remote)
-        self._conversations = [tap.open(self._utc, *ends) for tap in self._taps]
+        self._conversations = [tap.open(self._clock.utc, *ends) for tap in self._taps]
         self._opened()
 
     def wire_data(self, data: bytes) -> None:
@@ -62,16 +62,12 @@ class Leg:
             self._end(by_client=self._to_train)
             self._closed(cause)
 
-    @property
-    def _utc(self) -> float:
-        return self._clock.epoch + self._clock.now
-
     def _record(self, data: bytes, from_client: bool) -> None:
         for conversation in self._conversations:
-            conversation.data(self._utc, from_client, data)
+            conversation.data(self._clock.utc, from_client, data)
 
     def _end(self, *, by_client: bool) -> None:
         conversations, self._conversations = self._conversations, []
         self.wire, self._ended = None, True
         for conversation in conversations:
-            conversation.close(self._utc, by_client)
+            conversation.close(self._clock.utc, by_client)

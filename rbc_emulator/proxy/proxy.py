@@ -1,6 +1,6 @@
 """The proxy on its bench: its ports, its calls and its orders."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Final
@@ -13,9 +13,10 @@ from etcs_stack.identity import UNKNOWN_RBC, Address, split_id
 from etcs_stack.language import CodecError, Message, decode_message
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent
-from rbc_emulator.bench.faults import ClearFaults, RadioFault
+from rbc_emulator.bench.faults import RADIO_ORDERS, ClearFaults, RadioFault
 from rbc_emulator.bench.network import Listener
 from rbc_emulator.bench.recording import Tap
+from rbc_emulator.bench.track_end import Done
 from rbc_emulator.capture.sessions import Sessions
 from rbc_emulator.line import Line, parse_line
 from rbc_emulator.proxy.inject import Inject, compose
@@ -29,8 +30,6 @@ from rbc_emulator.rbc.radio import REFERENCE
 
 ACKNOWLEDGEMENT_TIME: Final = 15.0  # s, for an injected message
 _COVERAGE_CYCLE: Final = 0.25
-
-Done = Callable[[str, str], None]
 
 
 def blank_line() -> Line:
@@ -49,7 +48,7 @@ def blank_line() -> Line:
 
 
 class Proxy:
-    """Takes the place of trackside and trains on a bench. Give orders with `bench.order`.
+    """Makes itself the `TrackEnd` of a bench without trains. Give orders with `bench.order`.
 
     `bench.taps` see the connections with the trains, `rbc_taps` those with the RBC. Without
     `keys` no MAC is checked or made.
@@ -63,22 +62,25 @@ class Proxy:
         self.relays: dict[Relay, None] = {}  # oldest first
         self.sessions = Sessions(bench.line.system_version)
         self.memory = Memory(bench.line)
-        self.dial_time = DIAL_TIME * getattr(bench.clock, "scale", 1)  # the network's time is real
+        self.dial_time = DIAL_TIME * bench.clock.scale  # the network's time is real
         self._listeners: list[Listener] = []
         self._unreachable: dict[Endpoint, str] = {}
-        bench.proxy = self
+        bench.track_end = self
         bench.orders = {**bench.orders, Inject.name: Inject}
         self._watch_coverage()
 
     @property
     def usable_orders(self) -> list[str]:
-        return [RadioFault.name, ClearFaults.name, *[Inject.name] * (self.keys is not None)]
+        return [*RADIO_ORDERS, *[Inject.name] * (self.keys is not None)]
 
     def listen(self, endpoint: Endpoint, target: Endpoint) -> Endpoint:
         """Pass the calls to `endpoint` on to `target`. Gives the endpoint with its real port."""
         listener = self.bench.network.listen(endpoint, partial(self._accept, target))
         self._listeners.append(listener)
         return listener.endpoint
+
+    def connections(self) -> Iterable[Relay]:
+        return self.relays
 
     def stop(self) -> list[object]:
         for relay in list(self.relays):
@@ -146,7 +148,7 @@ class Proxy:
                 return min(each.signer.obstacle for each in connected)
         return ""
 
-    def send(self, order: Order, nid_engine: int | None, done: Done) -> None:
+    def order(self, order: Order, nid_engine: int | None, done: Done) -> None:
         assert isinstance(order, Inject)  # `refusal` has stopped the others
         try:
             traffic = self._addressee(nid_engine, order.via)

@@ -30,7 +30,7 @@ class Watch:
     ) -> None:
         settings = (settings or Settings()).for_keys(keys)
         # On a fast clock, a real network and a real peer take more of its seconds.
-        slower = max(1.0, getattr(bench.clock, "scale", 1.0) / 10)
+        slower = max(1.0, bench.clock.scale / 10)
         self.findings: deque[Finding] = deque(maxlen=MAX_KEPT)
         self.errors = self.warnings = 0
         self._bench = bench
@@ -44,8 +44,7 @@ class Watch:
 
     def finish(self) -> None:
         """Call when the run ends, for the answers that are still owed."""
-        clock = self._bench.clock
-        self._publish(self._checker.finish(clock.epoch + clock.now))
+        self._publish(self._checker.finish(self._bench.clock.utc))
 
     def summary(self) -> str:
         return tally(self.errors, self.warnings)
