@@ -57,7 +57,7 @@ class Display(Part):
         self._told: dict[str, float] = {}  # until when
         self._buttons: frozenset[str] = frozenset()
         self._buttons_for: tuple[object, ...] = ()
-        self._described = False  # SSP and gradient are known for the whole train
+        self._described = False  # the whole train stands on a stored SSP and gradient
 
     def tell(self, message: str) -> None:
         if self.state.mode in MESSAGES[message]:

@@ -275,7 +275,7 @@ class Mission(Part):
 
     def _has_network(self) -> bool:
         if not self.radio.registered:
-            text = "no RBC is called: no mobile terminal is registered to a radio network"
+            text = "no RBC is called: none of the mobile terminals has a radio network"
             self.outbox.decide("withheld", text, "5.4.3.2 A29")
             self.kernel.display.tell("Radio network registration failed")
         return self.radio.registered

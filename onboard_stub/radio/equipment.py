@@ -52,7 +52,7 @@ class Situation(NamedTuple):
     mode: Mode = Mode.NP
     level: Level | None = None
     start_of_mission: bool = False  # the procedure of 5.4 is going on
-    radio_hole: bool = False  # the train front is inside an announced radio hole
+    radio_hole: bool = False  # the front end is in a hole that packet 68 announced
     t_nvcontact: float = math.inf  # seconds; infinite too in modes without that function (4.5.2)
     nid_operational: int | None = None  # the train running number, for packet 11 of 1.x
 

@@ -211,7 +211,7 @@ CONDITIONS: Final[Mapping[int, str]] = {
     66: "a linked balise group was passed in the unexpected direction",
     67: "the level changed to 1 with a trip order",
     68: "the driver acknowledged the trip without valid Train Data",
-    69: "the front end is in rear of the start of the SSP or gradient profile",
+    69: "the SSP or gradient profile begins only ahead of the front end",
     70: "the driver acknowledged Limited Supervision",
     71: "the level changed inside a Limited Supervision area",
     72: "the max safe front end is in a Limited Supervision area",

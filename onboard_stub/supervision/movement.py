@@ -1,4 +1,4 @@
-"""Roll away protection, reverse movement protection and standstill supervision (3.14.2 to 4)."""
+"""Brakes a train that rolls away, moves the wrong way or leaves standstill (3.14.2 to 4)."""
 
 from typing import Final, NamedTuple
 
