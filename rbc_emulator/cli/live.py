@@ -1,19 +1,15 @@
 """What the commands that run in real time share: reactor, ladder, recordings and a clean stop."""
 
-import gc
 import os
 import sys
 from collections.abc import Callable, Coroutine
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import cached_property
 from typing import Any, Final
 from urllib.parse import quote
 
 import click
 from twisted.internet.defer import Deferred, DeferredList, maybeDeferred
-from twisted.internet.error import ReactorNotRunning
-from twisted.logger import LogEvent, LogLevel, formatEvent, globalLogBeginner
-from twisted.python.failure import Failure
 
 from etcs_stack.errors import printable
 from etcs_stack.euroradio import Keys
@@ -36,6 +32,8 @@ from rbc_emulator.bench.recording import Recording
 from rbc_emulator.capture.check import Settings
 from rbc_emulator.capture.check.live import watch
 from rbc_emulator.capture.writer import CaptureWriter
+from rbc_emulator.cli.printing import in_colour, say
+from rbc_emulator.cli.reactor import run_reactor, stop_reactor
 from rbc_emulator.line import Line
 from rbc_emulator.output_files import check_distinct
 
@@ -51,23 +49,6 @@ _SHOWN: Final[dict[str, tuple[type[Event], ...]]] = {
     "trouble": (ConnectionEvent, DecisionEvent),
     "off": (),
 }
-
-
-def say(text: str) -> None:
-    """Progress and warnings."""
-    with suppress(OSError):  # nobody reads them any more; the railway goes on
-        click.echo(printable(text), err=True)
-
-
-def _report_our_own_fault(event: LogEvent) -> None:
-    if event.get("log_level") in (LogLevel.error, LogLevel.critical):
-        failure = event.get("log_failure")
-        if failure is not None:
-            say(f"Internal error, please report it: {failure.type.__name__}: {failure.value}")
-            if os.environ.get("RBC_EMULATOR_TRACEBACK"):
-                click.echo(failure.getTraceback(), err=True)
-        elif not event.get("debugInfo") and "Unhandled error" not in formatEvent(event):
-            say(formatEvent(event))
 
 
 def _was_answered(event: ConnectionEvent) -> bool:
@@ -87,7 +68,7 @@ class LiveRun(ExitStack):
         self.before_stop: list[Callable[[], object]] = []  # may give Deferreds
         self.sources = Sources()
         self._recordings: list[Recording] = []
-        self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+        self._coloured = in_colour()
         self._ladder = "off"
         self._sparing = False
         self._listening: list[Callable[[], None]] = []
@@ -193,29 +174,21 @@ class LiveRun(ExitStack):
             say(str(line))
 
     def stop(self) -> None:
-        with suppress(ReactorNotRunning):
-            self.reactor.stop()
+        stop_reactor(self.reactor)
 
     def run(self, script: Coroutine[Any, Any, object]) -> bool:
         """Until the script ends (True) or raises, or SIGINT, SIGTERM or `stop` (False)."""
-        results: list[object] = []
 
-        def start() -> None:
+        async def start() -> None:
             for recording in self._recordings:
                 if recording.is_new or not self._sparing:
                     recording.start()
-            Deferred.fromCoroutine(script).addBoth(results.append).addBoth(lambda _: self.stop())
+            await script
 
         def shut_down() -> "Deferred[Any]":
             return DeferredList([maybeDeferred(f) for f in (*self.before_stop, self.bench.stop)])
 
-        globalLogBeginner.beginLoggingTo([_report_our_own_fault], redirectStandardIO=False)  # type: ignore[list-item]
         self.reactor.addSystemEventTrigger("before", "shutdown", shut_down)
-        self.reactor.callLater(0, start)
-        # A full collection would walk the modules and the line too, and hold up every answer.
-        gc.freeze()
-        self.reactor.run()
-        if results and isinstance(results[0], Failure):
-            results[0].raiseException()
+        finished = run_reactor(self.reactor, start())
         self._start_recordings()
-        return bool(results)
+        return finished

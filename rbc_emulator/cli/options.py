@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import click
 
@@ -35,10 +35,17 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]
 ENDPOINT = Parsed("HOST:PORT", parse_endpoint)
 A_DISTANCE = Parsed("DISTANCE", DISTANCE.parse)
 A_DURATION = Parsed("DURATION", DURATION.parse)
+AN_ENGINE = click.IntRange(0, 2**24 - 1)
+
+
+class KeyOptions(TypedDict):
+    kmac: str | None
+    keys: str | None
+    no_mac: bool
 
 
 def key_options(command: F) -> F:
-    """Adds the arguments `kmac`, `keys` and `no_mac`; `chosen_keys` reads them."""
+    """Adds the `KeyOptions`; `chosen_keys` reads them."""
     for option in (
         click.option("--no-mac", is_flag=True, help="Send zero MACs and check none."),
         click.option("--keys", metavar="FILE", help="A key file: a key per engine and RBC."),
@@ -48,24 +55,23 @@ def key_options(command: F) -> F:
     return command
 
 
-def chosen_keys(kmac: str | None, keys: str | None, no_mac: bool) -> Keys | None:
+def chosen_keys(given: KeyOptions) -> Keys | None:
     from etcs_stack.euroradio.keys import Keys
 
+    kmac, keys, no_mac = given["kmac"], given["keys"], given["no_mac"]
     if (kmac is not None) + (keys is not None) + no_mac > 1:
         raise click.UsageError("give only one of --kmac, --keys and --no-mac")
     if kmac is not None:
         return Keys.single(kmac)
     if keys is not None:
-        from pathlib import Path
-
-        return Keys.load(Path(keys))
+        return Keys.load(keys)
     return Keys.no_mac() if no_mac else None
 
 
-def keys_or_test_key(kmac: str | None, keys: str | None, no_mac: bool) -> Keys:
+def keys_or_test_key(given: KeyOptions) -> Keys:
     from etcs_stack.euroradio.keys import Keys
 
-    if (chosen := chosen_keys(kmac, keys, no_mac)) is not None:
+    if (chosen := chosen_keys(given)) is not None:
         return chosen
     click.echo("Using the bundled test key; choose with --kmac, --keys or --no-mac.", err=True)
     return Keys.load(bundled.key_file())

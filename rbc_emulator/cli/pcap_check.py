@@ -1,16 +1,15 @@
 """rbc-emulator pcap check"""
 
 import json
-import os
-import sys
 from collections import Counter
-from typing import Any
+from typing import Unpack
 
 import click
 
 from etcs_stack.errors import InputError, printable
-from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
+from rbc_emulator.cli.capture_options import CaptureOptions, capture_options, open_capture, progress
 from rbc_emulator.cli.check_options import chosen_settings, rule_options
+from rbc_emulator.cli.printing import in_colour
 from rbc_emulator.cli.status import FAILED, INCONCLUSIVE
 
 
@@ -42,7 +41,7 @@ def check(
     ignore: tuple[str, ...],
     transit: float,
     t_nvcontact: float | None,
-    **source: Any,
+    **source: Unpack[CaptureOptions],
 ) -> None:
     """Find where either end in FILE breaks the specifications.
 
@@ -50,14 +49,15 @@ def check(
     """
     from rbc_emulator.capture.check.findings import as_line, findings_of, limits
     from rbc_emulator.capture.check.rules import tally
+    from rbc_emulator.capture.records import Record
     from rbc_emulator.capture.show import Totals
 
     settings = chosen_settings(ignore, transit, t_nvcontact)
-    capture, totals, counts = open_capture(**source), Totals(), Counter[str]()
-    coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    capture, totals, counts = open_capture(source), Totals(), Counter[str]()
+    coloured = in_colour()
     caveats: list[str] = []
 
-    def note(record: Any) -> None:
+    def note(record: Record) -> None:
         totals.add(record)
         caveats.extend(text for text in limits(record) if text not in caveats and len(caveats) < 20)
 

@@ -1,14 +1,21 @@
 """rbc-emulator pcap report"""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
 from etcs_stack.errors import InputError, printable
-from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
+from rbc_emulator.cli.capture_options import (
+    CaptureOptions,
+    capture_options,
+    check_output,
+    open_capture,
+    progress,
+    write_made,
+)
 from rbc_emulator.cli.check_options import chosen_settings, rule_options
-from rbc_emulator.cli.made_file import check_output, write_made
+from rbc_emulator.cli.options import AN_ENGINE
 from rbc_emulator.cli.status import INCONCLUSIVE, Failure
 
 
@@ -16,7 +23,7 @@ from rbc_emulator.cli.status import INCONCLUSIVE, Failure
 @click.option(
     "-o", "--output", metavar="FILE", help="The page, or -.  [default: NAME.html in this folder]"
 )
-@click.option("--engine", type=click.IntRange(0, 2**24 - 1), multiple=True, help="Only this train.")
+@click.option("--engine", type=AN_ENGINE, multiple=True, help="Only this train.")
 @rule_options
 @capture_options
 def report(
@@ -25,14 +32,14 @@ def report(
     ignore: tuple[str, ...],
     transit: float,
     t_nvcontact: float | None,
-    **source: Any,
+    **source: Unpack[CaptureOptions],
 ) -> None:
     """Write FILE as one HTML page: findings, ladder, decoded messages and charts."""
     from rbc_emulator.capture.check.rules import tally
     from rbc_emulator.capture.report import Report
 
     settings = chosen_settings(ignore, transit, t_nvcontact)
-    capture = open_capture(**source)
+    capture = open_capture(source)
     if output is None:
         name = capture.path.name.removesuffix(".gz") if capture.path else "capture"
         output = f"{Path(name).stem}.html"

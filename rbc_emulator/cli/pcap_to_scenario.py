@@ -1,12 +1,19 @@
 """rbc-emulator pcap to-scenario"""
 
-from typing import Any, Literal
+from typing import Literal, Unpack
 
 import click
 
 from etcs_stack.errors import printable
-from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
-from rbc_emulator.cli.made_file import check_output, write_made
+from rbc_emulator.cli.capture_options import (
+    CaptureOptions,
+    capture_options,
+    check_output,
+    open_capture,
+    progress,
+    write_made,
+)
+from rbc_emulator.cli.options import AN_ENGINE
 
 
 @click.command("to-scenario")
@@ -17,7 +24,7 @@ from rbc_emulator.cli.made_file import check_output, write_made
     show_default=True,
     help="Whose messages to replay: the trackside's test an on-board, the train's an RBC.",
 )
-@click.option("--engine", type=click.IntRange(0, 2**24 - 1), help="Only this train's sessions.")
+@click.option("--engine", type=AN_ENGINE, help="Only this train's sessions.")
 @click.option("--session", type=click.IntRange(1), help="Which session, if there are several.")
 @click.option("-o", "--output", metavar="FILE", default="-", help="[default: standard output]")
 @capture_options
@@ -26,12 +33,12 @@ def to_scenario(
     engine: int | None,
     session: int | None,
     output: str,
-    **source: Any,
+    **source: Unpack[CaptureOptions],
 ) -> None:
     """Write a scenario that replays one side of a session in FILE."""
     from rbc_emulator.capture import replay
 
-    capture = open_capture(**source)
+    capture = open_capture(source)
     check_output(output, capture.path)
     with progress(capture, prints=False):
         text, caveats = replay.to_scenario(capture, side, engine, session)

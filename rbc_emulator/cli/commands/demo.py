@@ -6,6 +6,7 @@ from click.core import ParameterSource
 from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
+from rbc_emulator.cli.printing import say
 from rbc_emulator.cli.status import FAILED, Failure
 
 _WATCHABLE = 3.0  # a time scale at which the mission takes about a minute
@@ -24,7 +25,7 @@ def command(
 
     from onboard_stub.profile import load_train
     from rbc_emulator.bench.demo import MissionFailed, run_demo
-    from rbc_emulator.cli.live import LiveRun, say
+    from rbc_emulator.cli.live import LiveRun
     from rbc_emulator.line import load_line
 
     control = control or (("127.0.0.1", 0) if web else None)

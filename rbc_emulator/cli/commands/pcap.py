@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from typing import Any
+from typing import Any, Unpack
 
 import click
 
 from etcs_stack.errors import InputError, printable
-from rbc_emulator.cli.capture_options import capture_options, open_capture, progress
+from rbc_emulator.cli.capture_options import CaptureOptions, capture_options, open_capture, progress
 from rbc_emulator.cli.options import A_DURATION, Parsed
 from rbc_emulator.cli.pcap_check import check
 from rbc_emulator.cli.pcap_report import report
 from rbc_emulator.cli.pcap_to_scenario import to_scenario
+from rbc_emulator.cli.printing import in_colour
 from rbc_emulator.cli.status import FAILED
 
 
@@ -60,7 +60,7 @@ def show(
     where: tuple[str, ...],
     since: float | None,
     until: float | None,
-    **source: Any,
+    **source: Unpack[CaptureOptions],
 ) -> None:
     """Print a ladder of the messages in FILE. With keys, verify every MAC."""
     from rbc_emulator.capture.filters import Condition, Filter
@@ -73,9 +73,9 @@ def show(
         raise click.UsageError("--since is later than --until")
     wanted = Filter(engine, message, packet, tuple(map(Condition, where)), since, until)
     everything = wanted == Filter()
-    capture, totals = open_capture(**source), Totals()
+    capture, totals = open_capture(source), Totals()
     line_of = JsonLines().line if as_json else tree_lines if tree else ladder_line
-    coloured = not as_json and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    coloured = not as_json and in_colour()
     write = sys.stdout.write
     with progress(capture):
         for record in capture:

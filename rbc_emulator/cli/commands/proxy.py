@@ -1,12 +1,33 @@
 """rbc-emulator proxy"""
 
-from typing import Any
+from typing import Unpack
 
 import click
 
-from etcs_stack.euroradio.wire import endpoint_text
+from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from rbc_emulator import bundled
 from rbc_emulator.cli import check_options, options
+from rbc_emulator.cli.printing import say
+
+
+class _Given(options.KeyOptions):
+    listen: Endpoint
+    connect: Endpoint
+    line: str | None
+    fault: tuple[str, ...]
+    faults: str | None
+    seed: int
+    check: bool
+    ignore: tuple[str, ...]
+    transit: float
+    t_nvcontact: float | None
+    control: Endpoint | None
+    token: str | None
+    console: bool
+    time_scale: float
+    pcap: str | None
+    pcap_rbc: str | None
+    quiet: bool
 
 
 @click.command("proxy")
@@ -36,7 +57,7 @@ from rbc_emulator.cli import check_options, options
 @click.option("--pcap", metavar="FILE", help="Record what the on-boards send and get.")
 @click.option("--pcap-rbc", metavar="FILE", help="Record what the RBC sends and gets.")
 @options.quiet_option
-def command(**given: Any) -> None:
+def command(**given: Unpack[_Given]) -> None:
     """Sit between an on-board and an RBC: show, check, record and disturb their traffic.
 
     With a key or --no-mac it can also alter and inject messages. Without, it uses no key at all.
@@ -46,13 +67,13 @@ def command(**given: Any) -> None:
     from rbc_emulator.bench.journal import Sources
     from rbc_emulator.capture.check.live import Watch
     from rbc_emulator.capture.writer import CaptureWriter
-    from rbc_emulator.cli.live import LiveRun, say
+    from rbc_emulator.cli.live import LiveRun
     from rbc_emulator.line import load_line
     from rbc_emulator.proxy import Proxy, blank_line, plan
     from rbc_emulator.proxy.routes import routes
 
     line = load_line(bundled.resolve("line", given["line"])) if given["line"] else blank_line()
-    keys = options.chosen_keys(given["kmac"], given["keys"], given["no_mac"])
+    keys = options.chosen_keys(given)
     # The proxy itself says at once when its key does not fit, and that is no fault of either end.
     ignored = (*given["ignore"], "key-mismatch")
     rules = check_options.chosen_settings(ignored, given["transit"], given["t_nvcontact"])
@@ -62,9 +83,9 @@ def command(**given: Any) -> None:
         bench, proxy = live.bench, Proxy(live.bench, keys)
         orders = plan.read_plan(given["faults"], given["fault"], proxy)
         ports = [(proxy.listen(*route), route.target) for route in wanted]
-        files = {name: live.recording(given[name]) for name in ("pcap", "pcap_rbc") if given[name]}
-        for name, file in files.items():
-            (bench.taps if name == "pcap" else proxy.rbc_taps).append(CaptureWriter(file.stream))
+        for taps, path in ((bench.taps, given["pcap"]), (proxy.rbc_taps, given["pcap_rbc"])):
+            if path:
+                taps.append(CaptureWriter(live.recording(path).stream))
         # Each end is judged by what it sent and got, so that a radio fault is not held against it.
         watches = [Watch(bench, keys, rules, end) for end in ("train", "track") if given["check"]]
         for taps, watch in zip((bench.taps, proxy.rbc_taps), watches, strict=False):

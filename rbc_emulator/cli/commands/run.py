@@ -5,19 +5,21 @@ from __future__ import annotations
 import signal
 import sys
 import time
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from etcs_stack.errors import InputError, printable
+from etcs_stack.euroradio.wire import Endpoint
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
-from rbc_emulator.cli.status import BAD_INPUT, FAILED, INCONCLUSIVE
+from rbc_emulator.cli.printing import say
+from rbc_emulator.cli.status import BAD_INPUT, status_of
 from rbc_emulator.output_files import check_writable, write_file
 
 if TYPE_CHECKING:
@@ -25,6 +27,33 @@ if TYPE_CHECKING:
     from rbc_emulator.scenario.stage import Settings
 
     _Writer = Callable[[Sequence[CaseResult]], bytes]
+
+
+class _Given(options.KeyOptions):
+    scenarios: tuple[str, ...]
+    names: tuple[str, ...]
+    tag: tuple[str, ...]
+    skip_tag: tuple[str, ...]
+    listing: bool
+    junit: str | None
+    report: str | None
+    output: str
+    known_failures: str | None
+    check: bool
+    ignore: tuple[str, ...]
+    seed: int
+    jobs: int | None
+    line: str | None
+    tcp: bool
+    rbc: Endpoint | None
+    obu: Endpoint | None
+    engine: int | None
+    time_scale: float
+    adapter: str | None
+    prompt: bool | None
+    patience: float
+    verbose: bool
+    quiet: bool
 
 
 @click.command("run")
@@ -50,7 +79,7 @@ if TYPE_CHECKING:
 @click.option("--tcp", is_flag=True, help="Run both our ends over loopback TCP.")
 @click.option("--rbc", type=options.ENDPOINT, help="Our train calls someone else's RBC there.")
 @click.option("--obu", type=options.ENDPOINT, help="We listen there for someone else's on-board.")
-@click.option("--engine", type=click.IntRange(0, 2**24 - 1), help="NID_ENGINE of the first train.")
+@click.option("--engine", type=options.AN_ENGINE, help="NID_ENGINE of the first train.")
 @options.key_options
 @options.time_scale_option(1)
 @click.option("--adapter", metavar="MODULE:CLASS", help="Works and watches the other equipment.")
@@ -68,19 +97,17 @@ if TYPE_CHECKING:
 )
 @click.option("-v", "--verbose", is_flag=True, help="Show every step and the ladder.")
 @click.option("--quiet", is_flag=True, help="Show trouble and the summary only.")
-def command(**given: Any) -> None:
+def command(**given: Unpack[_Given]) -> None:
     """Run scenarios: files, folders or bundled suites such as 'basics'.
 
     By default they run in memory on simulated time.
     """
-    from rbc_emulator.cli.live import say
     from rbc_emulator.line import load_line
     from rbc_emulator.scenario import suite
     from rbc_emulator.scenario.cases import check_all, find_cases
     from rbc_emulator.scenario.junit import junit_xml
     from rbc_emulator.scenario.progress import Progress
     from rbc_emulator.scenario.report import html_report
-    from rbc_emulator.scenario.results import Verdict
 
     began = time.perf_counter()
     settings = _settings(given)
@@ -101,8 +128,11 @@ def command(**given: Any) -> None:
 
     title = f"Results of {', '.join(given['scenarios'])}"
     report = partial(html_report, title=title, equipment=settings)
-    writers: list[tuple[str, _Writer]] = [(given["junit"], junit_xml), (given["report"], report)]
-    writers = [(path, write) for path, write in writers if path]
+    forms: list[tuple[str | None, _Writer]] = [
+        (given["junit"], junit_xml),
+        (given["report"], report),
+    ]
+    writers = [(path, write) for path, write in forms if path]
     check_writable(*(path for path, _ in writers))
     unwritten = False
     # A CI system cancels with SIGTERM, and wants the results so far as Ctrl-C gives them.
@@ -112,7 +142,9 @@ def command(**given: Any) -> None:
             if settings.live:
                 from twisted.internet import reactor
 
-                _on_reactor(reactor, suite.run_live(reactor, cases, settings, progress))
+                from rbc_emulator.cli.reactor import run_reactor
+
+                run_reactor(reactor, suite.run_live(reactor, cases, settings, progress))
             else:
                 suite.run_in_memory(cases, settings, progress, given["jobs"])
     finally:  # also when the reader of our output has gone
@@ -124,16 +156,10 @@ def command(**given: Any) -> None:
                 unwritten = True
                 say(f"Error: {error}")
     click.echo(progress.summary(time.perf_counter() - began))
-    statuses = {
-        Verdict.ERROR: BAD_INPUT,
-        Verdict.FAILED: FAILED,
-        Verdict.INCONCLUSIVE: INCONCLUSIVE,
-    }
-    sys.exit(statuses.get(progress.worst, BAD_INPUT if unwritten else 0))
+    sys.exit(status_of(progress.worst) or (BAD_INPUT if unwritten else 0))
 
 
-def _settings(given: dict[str, Any]) -> Settings:
-    from rbc_emulator.cli.live import say
+def _settings(given: _Given) -> Settings:
     from rbc_emulator.scenario.adapter import Operator, load_adapter
     from rbc_emulator.scenario.stage import Settings
 
@@ -149,26 +175,15 @@ def _settings(given: dict[str, Any]) -> Settings:
         adapters.append(Operator())
     read_keys = options.keys_or_test_key if external else options.chosen_keys
     return Settings(
-        **{key: given[key] for key in ("seed", "tcp", "rbc", "obu", "time_scale", "patience")},
-        keys=read_keys(given["kmac"], given["keys"], given["no_mac"]),
+        seed=given["seed"],
+        tcp=given["tcp"],
+        rbc=given["rbc"],
+        obu=given["obu"],
+        time_scale=given["time_scale"],
+        patience=given["patience"],
+        keys=read_keys(given),
         adapters=tuple(adapters),
         nid_engine=given["engine"],
         check=live_settings(given["check"], given["ignore"]),
         notify=say if external else None,
     )
-
-
-def _on_reactor(reactor: Any, script: Coroutine[Any, Any, None]) -> None:
-    from twisted.internet.defer import Deferred
-    from twisted.python.failure import Failure
-
-    failures: list[Failure] = []
-
-    def start() -> None:
-        running = Deferred.fromCoroutine(script).addErrback(failures.append)
-        running.addBoth(lambda _: reactor.stop())
-
-    reactor.callLater(0, start)
-    reactor.run()
-    if failures:
-        failures[0].raiseException()

@@ -1,16 +1,17 @@
 """rbc-emulator serve"""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 import click
 
 from etcs_stack.errors import InputError
-from etcs_stack.euroradio.wire import endpoint_text
+from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from etcs_stack.quantities import DISTANCE
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
+from rbc_emulator.cli.printing import say
 
 
 class _Placed(NamedTuple):
@@ -25,6 +26,20 @@ def _placed(text: str) -> _Placed:
     if not train or way.strip().lower() not in ("", "rising", "falling"):
         raise InputError(f"{text!r} is not like intercity@150m or freight@5km:falling")
     return _Placed(train, DISTANCE.parse(start), -1 if "falling" in way.lower() else 1)
+
+
+class _Given(options.KeyOptions):
+    line: str
+    listen: Endpoint | None
+    control: Endpoint | None
+    token: str | None
+    trains: tuple[_Placed, ...]
+    time_scale: float
+    pcap: str | None
+    check: bool
+    ignore: tuple[str, ...]
+    console: bool
+    quiet: bool
 
 
 @click.command("serve")
@@ -49,7 +64,7 @@ def _placed(text: str) -> _Placed:
 @live_check_options
 @options.console_option
 @options.quiet_option
-def command(**given: Any) -> None:
+def command(**given: Unpack[_Given]) -> None:
     """Run the RBCs of a line, for any on-board to call."""
     from twisted.internet.defer import Deferred
 
@@ -57,7 +72,7 @@ def command(**given: Any) -> None:
     from rbc_emulator.bench.addresses import first_endpoint
     from rbc_emulator.bench.fleet import Fleet, Plan
     from rbc_emulator.bench.journal import Sources
-    from rbc_emulator.cli.live import LiveRun, say
+    from rbc_emulator.cli.live import LiveRun
     from rbc_emulator.line import load_line
 
     line = load_line(bundled.resolve("line", given["line"]))
@@ -71,7 +86,7 @@ def command(**given: Any) -> None:
             profile = replace(profile, nid_engine=(profile.nid_engine + 1) % 2**24)
         plans[profile.nid_engine] = Plan(profile, start, facing=facing)
         names[profile.nid_engine] = name
-    keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
+    keys = options.keys_or_test_key(given)
 
     with LiveRun(line, keys, given["time_scale"]) as live:
         live.sources = Sources(given["line"], names)

@@ -5,16 +5,18 @@ import sys
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 from click.core import ParameterSource
 
 from etcs_stack.errors import printable
+from etcs_stack.euroradio.wire import Endpoint
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
-from rbc_emulator.cli.status import BAD_INPUT, FAILED, INCONCLUSIVE, Failure
+from rbc_emulator.cli.printing import say
+from rbc_emulator.cli.status import INCONCLUSIVE, Failure, status_of
 
 _TOLERATED_LAG = 0.25  # seconds: one cycle of the on-board
 # A scenario has its own trains, and a bench of its own that only it gives orders to.
@@ -22,6 +24,32 @@ _WITH_SCENARIOS = frozenset(
     {"scenarios", "connect", "line", "kmac", "keys", "no_mac", "time_scale", "pcap", "jru"}
     | {"check", "ignore", "console", "quiet"}
 )
+
+
+class _Given(options.KeyOptions):
+    scenarios: tuple[str, ...]
+    connect: Endpoint | None
+    dns: bool
+    line: str
+    train: str
+    start: float
+    falling: bool
+    engine: int | None
+    count: int | None
+    spacing: float | None
+    interval: float | None
+    duration: float | None
+    as_json: bool
+    manual: bool
+    control: Endpoint | None
+    token: str | None
+    time_scale: float
+    pcap: str | None
+    check: bool
+    ignore: tuple[str, ...]
+    jru: str | None
+    console: bool
+    quiet: bool
 
 
 @click.command("train")
@@ -36,7 +64,7 @@ _WITH_SCENARIOS = frozenset(
     "--start", type=options.A_DISTANCE, default="150m", show_default=True, help="The front end."
 )
 @click.option("--falling", is_flag=True, help="Face falling positions.")
-@click.option("--engine", type=click.IntRange(0, 2**24 - 1), help="NID_ENGINE of the first train.")
+@click.option("--engine", type=options.AN_ENGINE, help="NID_ENGINE of the first train.")
 @options.key_options
 @click.option("--count", type=click.IntRange(1, 10_000), help="Run a fleet, and sum it up.")
 @click.option(
@@ -55,7 +83,7 @@ _WITH_SCENARIOS = frozenset(
 @click.option("--jru", metavar="FILE", help="Write the juridical recording.")
 @options.console_option
 @options.quiet_option
-def command(**given: Any) -> None:
+def command(**given: Unpack[_Given]) -> None:
     """Run the reference train, or a fleet, against an RBC.
 
     It does its Start of Mission and drives as far as it may, until the line ends. Given
@@ -66,7 +94,7 @@ def command(**given: Any) -> None:
     from rbc_emulator.bench.fleet import Fleet, Plan, Unreachable
     from rbc_emulator.bench.journal import Sources
     from rbc_emulator.bench.statistics import Statistics
-    from rbc_emulator.cli.live import LiveRun, say
+    from rbc_emulator.cli.live import LiveRun
     from rbc_emulator.line import load_line
 
     if (given["connect"] is None) != given["dns"]:
@@ -83,7 +111,7 @@ def command(**given: Any) -> None:
     if spacing is None:
         spacing = 0 if given["interval"] else abs(line.end(facing) - given["start"]) / count
     plan = Plan(profile, given["start"], count, spacing, given["interval"] or 0, facing)
-    keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
+    keys = options.keys_or_test_key(given)
 
     with LiveRun(line, keys, given["time_scale"]) as live:
         bench, live.sources = live.bench, Sources(given["line"], {}, given["train"])
@@ -125,14 +153,13 @@ def command(**given: Any) -> None:
         raise Failure(unreachable, INCONCLUSIVE)
 
 
-def _play(given: dict[str, Any]) -> None:
+def _play(given: _Given) -> None:
     """As `run --rbc` does, with the ladder and the recordings of `train`."""
     from rbc_emulator.bench.events import Event
     from rbc_emulator.cli.live import LiveRun
     from rbc_emulator.line import load_line
     from rbc_emulator.scenario import adapter, cases, suite
     from rbc_emulator.scenario.progress import Progress
-    from rbc_emulator.scenario.results import Verdict
     from rbc_emulator.scenario.stage import Settings, Stage
 
     context, began = click.get_current_context(), time.perf_counter()
@@ -143,7 +170,7 @@ def _play(given: dict[str, Any]) -> None:
     line = bundled.resolve("line", given["line"]).absolute()
     found = cases.find_cases(given["scenarios"], line if "line" in typed else None)
     cases.check_all(found)
-    keys = options.keys_or_test_key(given["kmac"], given["keys"], given["no_mac"])
+    keys = options.keys_or_test_key(given)
     progress = Progress(len(found), [], Path("run-output"), 0)
 
     with LiveRun(load_line(line), keys, given["time_scale"]) as live:
@@ -166,5 +193,4 @@ def _play(given: dict[str, Any]) -> None:
         )
         live.run(suite.run_live(live.reactor, found, settings, progress))
     click.echo(progress.summary(time.perf_counter() - began))
-    worst = {Verdict.ERROR: BAD_INPUT, Verdict.FAILED: FAILED, Verdict.INCONCLUSIVE: INCONCLUSIVE}
-    sys.exit(worst.get(progress.worst, 0))
+    sys.exit(status_of(progress.worst))
