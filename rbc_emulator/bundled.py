@@ -1,4 +1,4 @@
-"""Finding the lines, trains, scenarios and captures that ship with the package."""
+"""Finding the lines, trains, scenarios, captures and the key that ship with the package."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Literal
 
 from etcs_stack.errors import InputError, suggestion
 
-Kind = Literal["line", "train", "scenario", "capture"]
+Kind = Literal["line", "train", "scenario", "capture", "key"]
 _SUFFIXES = (".yaml", ".pcap", ".pcapng")
 
 
@@ -25,6 +25,8 @@ def key_file() -> Path:
 
 def names(kind: Kind) -> dict[str, Path]:
     """The bundled files by name. A folder of scenarios is a suite, and has a name too."""
+    if kind == "key":
+        return {key_file().stem: key_file()}
     root = folder(kind)
     return {
         path.relative_to(root).as_posix().removesuffix(path.suffix if path.is_file() else ""): path

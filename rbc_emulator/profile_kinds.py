@@ -55,7 +55,7 @@ KINDS: Final = {
         Kind(
             "key",
             ("keys",),
-            lambda: {"test-key": bundled.key_file()},
+            lambda: bundled.names("key"),
             _late("etcs_stack.euroradio.key_file", "read_key_file"),
             _late("etcs_stack.euroradio.key_file", "key_schema"),
         ),

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from etcs_stack.errors import InputError, printable
+from etcs_stack.errors import InputError, printable, suggestion
 from rbc_emulator.cli import commands
 from rbc_emulator.cli.status import BAD_INPUT, FAILED, Failure
 
@@ -40,6 +40,15 @@ class _Commands(click.Group):
         module = importlib.import_module(f"{commands.__name__}.{cmd_name}")
         command: click.Command = module.command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """click suggests only among the commands that are loaded."""
+        known = self.list_commands(ctx)
+        if not (ctx.resilient_parsing or args[0] in known or args[0].startswith("-")):
+            ctx.fail(f"no such command {args[0]!r}{suggestion(args[0], known)}")
+        return super().resolve_command(ctx, args)
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         """No command needs to mind a closed pipe, a full disk or a narrow code page."""
