@@ -1,5 +1,6 @@
 """The state of a bench in JSON values: its trains, signals, TSRs and radio faults."""
 
+from collections.abc import Hashable
 from typing import Any, Final
 
 from etcs_stack.identity import split_id
@@ -9,6 +10,7 @@ from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent, OrderEvent
 from rbc_emulator.bench.overheard import Overheard
 from rbc_emulator.bench.running_train import RunningTrain
+from rbc_emulator.line.codes import NON_REVOCABLE
 from rbc_emulator.rbc import TrainView, orders, parse_order
 
 Json = dict[str, Any]
@@ -29,7 +31,7 @@ class Overview:
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._overheard = Overheard(bench.line)
-        self._tsrs: dict[tuple[int | None, int], Json] = {}
+        self._tsrs: dict[tuple[int | None, Hashable], Json] = {}
         if bench.trackside is None:
             bench.subscribe(MessageEvent, self._overheard.on_message)
             bench.subscribe(ConnectionEvent, self._overheard.on_connection)
@@ -118,11 +120,17 @@ class Overview:
         if isinstance(order, orders.Tsr):
             start, end = sorted((order.start, order.end))
             limits = {"from_m": start, "to_m": end, "kmh": round(order.speed / KMH) // 5 * 5}
-            self._tsrs[engine, order.id] = {"id": order.id, "nid_engine": engine, **limits}
+            # One that cannot be revoked is not replaced either (3.11.5.9).
+            identity = tuple(limits.values()) if order.id == NON_REVOCABLE else order.id
+            self._forget_tsr(engine, identity)
+            self._tsrs[engine, identity] = {"id": order.id, "nid_engine": engine, **limits}
         elif isinstance(order, orders.RevokeTsr):
-            for key in list(self._tsrs):
-                if key[1] == order.id and engine in (None, key[0]):
-                    del self._tsrs[key]
+            self._forget_tsr(engine, order.id)
+
+    def _forget_tsr(self, engine: int | None, identity: Hashable) -> None:
+        for key in list(self._tsrs):
+            if key[1] == identity and engine in (None, key[0]):
+                del self._tsrs[key]
 
 
 def _reported(view: TrainView | None) -> Json:

@@ -12,12 +12,11 @@ from etcs_stack.timestamps import UNKNOWN_TIME, is_newer
 from rbc_emulator.capture.sessions import INITIATION
 from rbc_emulator.line import Line
 from rbc_emulator.rbc.clock import TrainClock
-from rbc_emulator.rbc.reports import Position, locate
+from rbc_emulator.rbc.reports import Position, locate_unchecked
 
 MAX_SESSIONS: Final = 10_000
 ACKNOWLEDGEMENT: Final = 146
 _FASTEST: Final = 120  # V_TRAIN; the values above are spare, or mean standstill (7.5.1.172)
-_SPARE: Final = 3  # of Q_SCALE and of the direction qualifiers
 
 
 @dataclass(slots=True)
@@ -92,8 +91,6 @@ class Memory:
             known.clock = known.clock or TrainClock(stamp, now)
             known.clock.observe(stamp, now)
         if from_train and (report := message.packet(0, 1)):
-            spare = _SPARE in (report["Q_SCALE"], report["Q_DIRLRBG"], report["Q_DLRBG"])
-            found = None if spare else locate(report, self._line)
             known.report, known.reported_at = report, now
-            known.position = found if isinstance(found, Position) else None
+            known.position = locate_unchecked(report, self._line)
             self._last_to_report[known.nid_engine] = known

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from etcs_stack.errors import InputError
 from etcs_stack.identity import Address
 from etcs_stack.language.model import Fields, Message, Packet
-from etcs_stack.language.units import METRES_PER_STEP
+from etcs_stack.language.units import METRES_PER_STEP, to_mps
 from etcs_stack.language.version import SystemVersion
 from rbc_emulator.line import Line, Origin, Signal, TrackPackets, Tsr, codes
 from rbc_emulator.line.scaling import Scale, increments, speed_code
@@ -86,8 +86,18 @@ def read_authority(message: Message, line: Line, direction: int) -> Authority | 
             overlap = packet["D_OL"] if packet["Q_OVERLAP"] else 0
             eoa = origin.position + steps * step
             svl = eoa + max(danger_point, overlap) * step
-            return Authority(origin.position, direction, eoa, svl, packet["V_LOA"] * 5 / 3.6)
+            return Authority(origin.position, direction, eoa, svl, to_mps(packet["V_LOA"]))
     return None
+
+
+def read_stop(message: Message, line: Line, direction: int) -> float | None:
+    """Where message 15 stops a train that faces this way, if the LRBG is on the line."""
+    group = line.lrbg(message["NID_LRBG"])
+    if group is None:
+        return None
+    steps: int = message.get("D_REF", 0) * group.orientation
+    steps += message["D_EMERGENCYSTOP"] * direction
+    return group.at + steps * step_of(message)
 
 
 class MaWriter:

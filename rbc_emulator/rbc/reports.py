@@ -8,6 +8,7 @@ from etcs_stack.language.units import METRES_PER_STEP
 from rbc_emulator.line import BaliseGroup, Line
 
 _UNKNOWN_DISTANCE: Final = 32767
+_SPARE: Final = 3  # of Q_SCALE and of the direction qualifiers
 _SIGNS: Final = (-1, 1, 0)  # reverse, nominal, unknown
 
 
@@ -64,3 +65,11 @@ def locate(report: Packet, line: Line) -> Position | str:
     rear = front - fields["L_TRAININT"] * direction if fields["Q_LENGTH"] in (1, 2) else None
     lowest, highest = front - over * step * direction, front + under * step * direction
     return Position(group, direction, front, lowest, highest, rear, nominal, step)
+
+
+def locate_unchecked(report: Packet, line: Line) -> Position | None:
+    """For an onlooker, who also sees the reports that an RBC rejects for their spare values."""
+    if _SPARE in (report["Q_SCALE"], report["Q_DIRLRBG"], report["Q_DLRBG"]):
+        return None
+    found = locate(report, line)
+    return found if isinstance(found, Position) else None

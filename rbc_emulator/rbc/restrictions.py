@@ -15,8 +15,8 @@ from rbc_emulator.rbc.ma_message import (
     MaWriter,
     position_of,
     read_authority,
+    read_stop,
     shifted_origin,
-    step_of,
 )
 from rbc_emulator.rbc.occupancy import span
 from rbc_emulator.rbc.radio import Radio
@@ -308,12 +308,9 @@ class Restrictions:
     def _note_sent(self, session: Session, message: Message) -> None:
         if message.nid not in (15, 16):
             return
-        at = None
-        group, position = self._context.line.lrbg(message["NID_LRBG"]), session.train.position
-        if message.nid == 15 and group and position:
-            steps = message.get("D_REF", 0) * group.orientation
-            steps += message["D_EMERGENCYSTOP"] * position.direction
-            at = group.at + steps * step_of(message)
+        at, position = None, session.train.position
+        if message.nid == 15 and position:
+            at = read_stop(message, self._context.line, position.direction)
         session.train.stops[message["NID_EM"]] = Stop(at)
         # An MA repeated after the revocation would undo the stop.
         for exchange in session.exchanges:
