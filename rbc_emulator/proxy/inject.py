@@ -6,22 +6,20 @@ from typing import Annotated, Any, Final
 from pydantic import BeforeValidator, Field
 
 from etcs_stack.errors import InputError
-from etcs_stack.identity import Address
+from etcs_stack.identity import UNKNOWN_LRBG, Address
 from etcs_stack.language import Message, SystemVersion, encode_message, raw_value, to_form
 from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE, NID_MESSAGE
 from etcs_stack.schema import lower_case
 from etcs_stack.timestamps import UNKNOWN_TIME, add_ticks, is_newer
 from rbc_emulator.bench.events import Direction
+from rbc_emulator.line import Line
 from rbc_emulator.proxy.memory import ACKNOWLEDGEMENT, Known
-from rbc_emulator.rbc.clock import TrainClock
-from rbc_emulator.rbc.context import Context
 from rbc_emulator.rbc.order_parts import Identity, MessageForm
 from rbc_emulator.rbc.orders import SendMessage
 from rbc_emulator.rbc.radio import REFERENCE
-from rbc_emulator.rbc.scripted import scripted_message
-from rbc_emulator.rbc.state import Session, Train
+from rbc_emulator.rbc.reading import WITHOUT_REPORT
+from rbc_emulator.rbc.scripted import Situation, scripted_message
 
-_WITHOUT_REPORT: Final = (146, 154, 155, 156, 159)  # 8.4.4.7.2
 _ANSWERS_TO_SHORTENING: Final = (137, 138)
 _SHORTENING: Final = 9
 
@@ -56,27 +54,13 @@ class Inject(SendMessage):
         return self.direction == "train_to_track"
 
 
-class _Stamps(TrainClock):
-    """What `now` and `last` mean in a form."""
-
-    def __init__(self, now: int, last: int) -> None:
-        self._now, self._last = now, last
-
-    def peek(self, now: float) -> int:
-        return self._now
-
-    @property
-    def last_sent(self) -> int:
-        return self._last
-
-
 def compose(
-    order: Inject, known: Known, unit: Address, version: SystemVersion, context: Context
+    order: Inject, known: Known, unit: Address, version: SystemVersion, line: Line, time: float
 ) -> bytes:
     """The payload. Raises InputError."""
     if order.hex is not None:
         return bytes.fromhex(order.hex)
-    now = known.clock.peek(context.now) if known.clock else UNKNOWN_TIME
+    now = known.clock.peek(time) if known.clock else UNKNOWN_TIME
     last = known.newest.get(order.from_train)
     # The receiver ignores what is not beyond the last stamp (3.16.3.3.3), so ours must also stay
     # below the sender's next one. A train's clock can be estimated; an RBC's may lag at will.
@@ -84,12 +68,18 @@ def compose(
     if order.from_train and known.clock and is_newer(now, stamp):
         stamp = now
     form = _completed(order, known, version, stamp)
-    train = Train(known.nid_engine, position=known.position)
-    stamps = _Stamps(now, now if last is None else last)
-    session = Session(train, unit, version, stamps, authenticated=True, requests=known.requests)
-    if known.report is not None:
-        session.lrbg = known.report["NID_LRBG"]
-    message = scripted_message(MessageForm.model_validate(form), session, context)
+    situation = Situation(
+        line=line,
+        version=version,
+        unit=unit,
+        nid_engine=known.nid_engine,
+        lrbg=known.report["NID_LRBG"] if known.report else UNKNOWN_LRBG,
+        position=known.position,
+        requests=known.requests,
+        now=now,
+        last=now if last is None else last,
+    )
+    message = scripted_message(MessageForm.model_validate(form), situation)
     return message if isinstance(message, bytes) else encode_message(message, version)
 
 
@@ -103,7 +93,7 @@ def _completed(order: Inject, known: Known, version: SystemVersion, stamp: int) 
             form[name] = value
     key = spelling.get("PACKETS", "packets")
     packets = form.get(key) or []
-    reports = nid >= FIRST_TRAIN_MESSAGE and nid not in _WITHOUT_REPORT and "FORCE" not in spelling
+    reports = nid >= FIRST_TRAIN_MESSAGE and nid not in WITHOUT_REPORT and "FORCE" not in spelling
     if reports and known.report and isinstance(packets, list) and not any(map(_is_report, packets)):
         carrier = Message(136, {"T_TRAIN": 0, "NID_ENGINE": 0}, [known.report])
         form[key] = [*to_form(carrier, version)["packets"], *packets]

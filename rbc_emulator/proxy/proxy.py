@@ -25,7 +25,6 @@ from rbc_emulator.proxy.relay import DIAL_TIME, Relay
 from rbc_emulator.proxy.signer import NO_KEYS
 from rbc_emulator.proxy.traffic import Traffic
 from rbc_emulator.rbc import Order
-from rbc_emulator.rbc.context import Context
 from rbc_emulator.rbc.radio import REFERENCE
 
 ACKNOWLEDGEMENT_TIME: Final = 15.0  # s, for an injected message
@@ -195,10 +194,9 @@ class Proxy:
     def _inject(self, order: Inject, traffic: Traffic) -> Message | None:
         if traffic.signer.obstacle:
             raise InputError(traffic.signer.obstacle)
-        context = Context(self.bench.line, self.bench.signals)
-        context.now = self.bench.clock.now
+        line, now = self.bench.line, self.bench.clock.now
         known = self.memory.of(traffic.nid_engine or 0, traffic.unit)
-        payload = compose(order, known, traffic.unit, traffic.version, context)
+        payload = compose(order, known, traffic.unit, traffic.version, line, now)
         if len(payload) > MAX_PAYLOAD:
             raise InputError(f"the message has {len(payload)} bytes; at most {MAX_PAYLOAD} fit")
         message = None

@@ -20,7 +20,7 @@ from rbc_emulator.rbc.order_packets import OrderPackets, ends_of, on_line
 from rbc_emulator.rbc.parts import Parts
 from rbc_emulator.rbc.procedures import group_list
 from rbc_emulator.rbc.restrictions import located_header
-from rbc_emulator.rbc.scripted import scripted_message
+from rbc_emulator.rbc.scripted import Situation, scripted_message
 from rbc_emulator.rbc.state import Session, Train
 from rbc_emulator.rbc.tickets import Ticket
 from rbc_emulator.rbc.traffic import MA_MESSAGES
@@ -299,7 +299,7 @@ class Dispatcher:
         if session is None:
             unit = "" if order.via is None else f" with unit {order.via}"
             raise InputError(f"train {train.nid_engine} has no connection{unit}")
-        message = scripted_message(order, session, self._context)
+        message = scripted_message(order, Situation.of(session, self._context))
         if isinstance(message, bytes):
             self._radio.post_bytes(session, message)
             ticket.finish("sent", f"{len(message)} bytes are sent")

@@ -15,7 +15,7 @@ from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
 from rbc_emulator.rbc.restrictions import Restrictions
 from rbc_emulator.rbc.routing import End, find_route
-from rbc_emulator.rbc.scripted import scripted_packet
+from rbc_emulator.rbc.scripted import Situation, scripted_packet
 from rbc_emulator.rbc.state import Session, Train
 from rbc_emulator.rbc.tickets import Ticket
 
@@ -44,7 +44,8 @@ class MaOrders:
             self._check_ahead(position, to)
             end = End(to, self._context.line.signals[position.direction].nearest(to, 0.5))
         message = writer.ordered(order, end, self._authorities.parameters(session))
-        more = [scripted_packet(p, session, self._context, writer.origin) for p in order.packets]
+        situation = Situation.of(session, self._context)
+        more = [scripted_packet(form, situation, writer.origin) for form in order.packets]
         gone = {*order.omit, *(packet.nid for packet in more)}
         packets = [packet for packet in message.packets if packet.nid not in gone] + more
         message.packets = sorted(packets, key=lambda packet: packet.nid != 15)

@@ -8,6 +8,7 @@ from etcs_stack.language.model import Message
 from etcs_stack.language.version import SystemVersion
 
 Reason = tuple[str, str]  # a text and its clause
+WITHOUT_REPORT: Final = (146, 154, 155, 156, 159)  # 8.4.4.7.2
 # The packets that the trackside acts on. A fault in another one costs only that packet.
 _USED_PACKETS: Final = (None, 0, 1, 11)
 
@@ -35,7 +36,7 @@ def read_message(payload: bytes, version: SystemVersion) -> Reading:
         if problem.kind == "packet_missing" and needed:
             return Reading(message, (problem.text, problem.clause))
         remarks.append((problem.text, problem.clause))
-    if message.nid in (146, 154, 155, 156, 159):
+    if message.nid in WITHOUT_REPORT:
         return Reading(message, None, tuple(remarks))
     if message.packet(0, 1) is None:
         return Reading(message, ("it has no position report", "8.4.4.7.1"))

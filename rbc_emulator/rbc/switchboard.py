@@ -8,7 +8,7 @@ from rbc_emulator.rbc.context import Context
 from rbc_emulator.rbc.order_parts import Setting
 from rbc_emulator.rbc.orders import Answers
 from rbc_emulator.rbc.radio import Radio
-from rbc_emulator.rbc.scripted import scripted_message
+from rbc_emulator.rbc.scripted import Situation, scripted_message
 from rbc_emulator.rbc.state import Session
 
 ANSWERS: Final = tuple(name for name in Answers.model_fields if name != "all")
@@ -79,7 +79,7 @@ class Switchboard:
         assert setting.send is not None
         decide = self._context.decide
         try:
-            message = scripted_message(setting.send, session, self._context)
+            message = scripted_message(setting.send, Situation.of(session, self._context))
         except InputError as error:
             text = f"the replacement for the answer {name!r} cannot be sent: {error}"
             decide(session.train, "withheld", text, answer=name)
