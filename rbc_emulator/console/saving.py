@@ -1,9 +1,7 @@
 """What an engineer did in a live run, written as a scenario."""
 
-import json
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
@@ -15,29 +13,16 @@ from rbc_emulator.bench.journal import MAX_DEEDS, Deed, Journal, Met
 from rbc_emulator.bench.operator import CAB_ORDERS, Operator
 from rbc_emulator.output_files import unwritable, write_file
 from rbc_emulator.rbc import parse_order
+from rbc_emulator.scenario_text import inline, literal
 
 _HEAD: Final = "# Saved from a live run. Each order is expected to end as it did then."
 _PROMPTLY: Final = 30.0  # seconds from its call in which a train that drives itself reports a speed
 _SHORTEST_WAIT: Final = 0.05
 _START: Final = 1.0  # seconds for a Start of Mission, which on loopback may have taken far less
-_NEEDS_NO_QUOTES: Final = re.compile(
-    r"(?!(true|false|null)$)[a-z][\w./-]*( [\w./-]+)*|[\d.]+ ?(m|km|km/h|s)",
-    re.ASCII | re.IGNORECASE,
-)
 
 
 def _flow(value: object) -> str:
-    """YAML on one line: JSON, less the quotes that are not needed."""
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(v)}" for key, v in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_flow, value))}]"
-    if not isinstance(value, str):
-        return json.dumps(value)
-    if _NEEDS_NO_QUOTES.fullmatch(value):
-        return str(value)
-    # A scenario would take a single "$" for the start of a name.
-    return json.dumps(value.replace("$", "$$"), ensure_ascii=not value.isprintable())
+    return inline(literal(value))
 
 
 def _source(kind: bundled.Kind, name: str, folder: Path | None) -> str:
@@ -150,7 +135,7 @@ def scenario_text(operator: Operator, folder: Path | None) -> str:
     lines = [
         _HEAD,
         "format: 1",
-        f"name: {_flow(f'Live run on {printable(operator.bench.line.name)}')}",
+        f"name: {inline(f'Live run on {printable(operator.bench.line.name)}')}",
         f"line: {_flow(_source('line', journal.sources.line, folder))}",
         *(["trains:", *_trains(operator, origin, folder)] if journal.trains else []),
         "steps:",

@@ -7,36 +7,36 @@ from etcs_stack.errors import printable
 from etcs_stack.identity import split_id
 from etcs_stack.language import CodecError, encode_message, from_form, to_form
 from etcs_stack.language.model import Message
-from etcs_stack.language.version import V1_0, V1_1, V2_0, V2_1
+from etcs_stack.language.version import V1_0
 from etcs_stack.modes import Level
 from etcs_stack.timestamps import TICKS_PER_SECOND, UNKNOWN_TIME, ticks_between
 from rbc_emulator.capture import wording
-from rbc_emulator.capture.replay.layout import block
 from rbc_emulator.capture.replay.recorded import Item, Recorded
+from rbc_emulator.line.values import LINE_VERSIONS
+from rbc_emulator.scenario_text import block, literal
 
 SHORTEST_WAIT: Final = 0.2  # seconds; less is the time that an answer took
 LONGEST_WAIT: Final = 86_400.0
 _RUN_IN: Final = 500.0  # metres of line in rear of everything
 _RUN_OUT: Final = 3_000.0
 _CLOSEST_GROUPS: Final = 15.0
-_LINE_VERSIONS: Final = (V1_0, V1_1, V2_0, V2_1)
 
 
 def metres(distance: float) -> str:
     return f"{distance:.0f} m"
 
 
-def _literal(value: Any) -> Any:
-    """In a scenario, $ starts a name. An empty list need not be written."""
+def _pruned(value: Any) -> Any:
+    """An empty list need not be written."""
     if isinstance(value, dict):
         return {
-            key: _literal(each)
+            key: _pruned(each)
             for key, each in value.items()
             if each != [] or key == "packets" or key.isupper()
         }
     if isinstance(value, list):
-        return [_literal(each) for each in value]
-    return value.replace("$", "$$") if isinstance(value, str) else value
+        return [_pruned(each) for each in value]
+    return value
 
 
 def orders_termination(item: Item) -> bool:
@@ -119,7 +119,7 @@ class Script:
                 form["T_TRAIN"] = f"now + {item.ahead:.2f} s"
         if not item.breaks("wrong-reference"):
             form.pop("T_TRAIN_REF", None)
-        return dict(_literal(form))
+        return dict(literal(_pruned(form)))
 
     def line(self) -> dict[str, Any]:
         recorded = self.recorded
@@ -143,7 +143,7 @@ class Script:
             groups.append({"nid_bg": nid_bg, "at": metres(last)})
             if group.sense < 0:
                 groups[-1]["orientation"] = "falling"
-        version = max(each for each in _LINE_VERSIONS if each <= max(recorded.version, V1_0))
+        version = max(each for each in LINE_VERSIONS if each <= max(recorded.version, V1_0))
         if version != recorded.version:
             self.caveat(f"the session has version {recorded.version}; our ends operate {version}")
         fastest = max((report.kmh for report in recorded.reports), default=0)

@@ -14,10 +14,10 @@ from rbc_emulator.capture.check.findings import findings_of
 from rbc_emulator.capture.reader import Capture
 from rbc_emulator.capture.records import EtcsMessage
 from rbc_emulator.capture.replay import to_scenario
-from rbc_emulator.capture.replay.layout import block
 from rbc_emulator.cli.main import main
 from rbc_emulator.scenario.cases import load_scenario
 from rbc_emulator.scenario.runner import run_case
+from rbc_emulator.scenario_text import block, inline
 from tests.rbc_emulator.capture.check.exchange import (
     TRAIN_DATA,
     Exchange,
@@ -135,6 +135,11 @@ def test_what_is_laid_out_reads_back(value):
     assert parse_yaml("\n".join(block({"steps": [{"a": value}]}, 0)), "x").data == {
         "steps": [{"a": value}]
     }
+
+
+@given(st.text(max_size=20))
+def test_any_text_reads_back_as_key_and_as_value(text):
+    assert parse_yaml(inline({f"{text} ": text}), "x").data == {f"{text} ": text}
 
 
 def command(*arguments, content):
