@@ -13,6 +13,7 @@ import click
 
 from etcs_stack.errors import InputError
 from rbc_emulator.cli.language_options import version_option
+from rbc_emulator.cli.names import A_CAPTURE
 from rbc_emulator.cli.options import F, KeyOptions, chosen_keys, key_options
 from rbc_emulator.output_files import check_writable, write_file
 
@@ -30,7 +31,7 @@ class CaptureOptions(KeyOptions):
 
 def capture_options(command: F) -> F:
     """Adds the `CaptureOptions`: FILE, the keys and --system-version."""
-    return click.argument("file")(key_options(version_option(command)))
+    return click.argument("file", type=A_CAPTURE)(key_options(version_option(command)))
 
 
 def open_capture(given: CaptureOptions) -> Capture:

@@ -10,6 +10,7 @@ import click
 from etcs_stack.errors import InputError
 from etcs_stack.quantities import DISTANCE, DURATION, parse_number
 from rbc_emulator import bundled
+from rbc_emulator.cli.names import A_FILE, A_KEY_FILE, A_LINE
 from rbc_emulator.endpoints import parse_endpoint
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def key_options(command: F) -> F:
     """Adds the `KeyOptions`; `chosen_keys` reads them."""
     for option in (
         click.option("--no-mac", is_flag=True, help="Send zero MACs and check none."),
-        click.option("--keys", metavar="FILE", help="A key file: a key per engine and RBC."),
+        click.option("--keys", type=A_KEY_FILE, help="A key per engine and RBC; or test-key."),
         click.option("--kmac", metavar="HEX", help="One key for all, 48 hex digits."),
     ):
         command = option(command)
@@ -62,9 +63,11 @@ def chosen_keys(given: KeyOptions) -> Keys | None:
     if (kmac is not None) + (keys is not None) + no_mac > 1:
         raise click.UsageError("give only one of --kmac, --keys and --no-mac")
     if kmac is not None:
+        if kmac.lower().endswith((".yaml", ".yml")) or kmac in bundled.names("key"):
+            raise click.UsageError("--kmac takes the key's hex digits; name a file with --keys")
         return Keys.single(kmac)
     if keys is not None:
-        return Keys.load(keys)
+        return Keys.load(bundled.resolve("key", keys))
     return Keys.no_mac() if no_mac else None
 
 
@@ -78,9 +81,9 @@ def keys_or_test_key(given: KeyOptions) -> Keys:
 
 
 line_option = click.option(
-    "--line", default="demo", show_default=True, help="A line file, or a bundled line."
+    "--line", type=A_LINE, default="demo", show_default=True, help="A line file, or a bundled line."
 )
-pcap_option = click.option("--pcap", metavar="FILE", help="Record the radio traffic.")
+pcap_option = click.option("--pcap", type=A_FILE, help="Record the radio traffic.")
 console_option = click.option(
     "--console/--no-console", default=True, help="On a terminal, take orders at a prompt."
 )

@@ -15,13 +15,14 @@ from rbc_emulator.cli.capture_options import (
     write_made,
 )
 from rbc_emulator.cli.check_options import chosen_settings, rule_options
+from rbc_emulator.cli.names import A_FILE
 from rbc_emulator.cli.options import AN_ENGINE
 from rbc_emulator.cli.status import INCONCLUSIVE, Failure
 
 
 @click.command("report")
 @click.option(
-    "-o", "--output", metavar="FILE", help="The page, or -.  [default: NAME.html in this folder]"
+    "-o", "--output", type=A_FILE, help="The page, or -.  [default: NAME.html in this folder]"
 )
 @click.option("--engine", type=AN_ENGINE, multiple=True, help="Only this train.")
 @rule_options

@@ -13,6 +13,7 @@ from rbc_emulator.cli.capture_options import (
     progress,
     write_made,
 )
+from rbc_emulator.cli.names import A_FILE
 from rbc_emulator.cli.options import AN_ENGINE
 
 
@@ -26,7 +27,7 @@ from rbc_emulator.cli.options import AN_ENGINE
 )
 @click.option("--engine", type=AN_ENGINE, help="Only this train's sessions.")
 @click.option("--session", type=click.IntRange(1), help="Which session, if there are several.")
-@click.option("-o", "--output", metavar="FILE", default="-", help="[default: standard output]")
+@click.option("-o", "--output", type=A_FILE, default="-", help="[default: standard output]")
 @capture_options
 def to_scenario(
     side: Literal["track", "train"],
@@ -43,5 +44,7 @@ def to_scenario(
     with progress(capture, prints=False):
         text, caveats = replay.to_scenario(capture, side, engine, session)
     write_made(output, text)
+    if output != "-":
+        click.echo(printable(f"Wrote {output}. Play it with: rbc-emulator run {output}"), err=True)
     for caveat in caveats:
         click.echo(printable(f"Note: {caveat}."), err=True)

@@ -5,7 +5,7 @@ from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Final
 
@@ -13,9 +13,11 @@ from etcs_stack.errors import InputError
 from etcs_stack.files import Document, FileError, load_yaml
 from etcs_stack.schema import check_format
 from rbc_emulator import bundled
+from rbc_emulator.line.load import table_files
 from rbc_emulator.scenario.keys import Keys, located
 from rbc_emulator.scenario.scope import Scope, check_name, listed
 from rbc_emulator.scenario.setup import stamp
+from rbc_emulator.scenario.when import Axes, holds
 
 MAX_COMBINATIONS: Final = 10_000
 MAX_INCLUDE_DEPTH: Final = 10
@@ -105,6 +107,17 @@ class ScenarioFile:
     def id(self) -> str:
         return self.text("id") or Path(self.source).stem
 
+    @cached_property
+    def axes(self) -> Axes:
+        """The parameters that only `matrix` and `variants` give values to."""
+        axes: dict[str, list[object]] = {}
+        for key in ("matrix", "variants"):
+            for row in self.top[key].items() if key in self.top else ():
+                for name, values in row.by_key(key).items():
+                    if name != "when" and name not in self.parameters:
+                        axes.setdefault(name, []).extend(listed(values.value))
+        return axes
+
     def combinations(self, key: str, outer: Mapping[str, Any]) -> list[Combination]:
         """Of `matrix` or `variants`: the rows one after another, each multiplied out."""
         found: dict[str, Combination] = {}
@@ -112,7 +125,8 @@ class ScenarioFile:
             with row.blamed():
                 keys = Keys(row.value, key)
                 when = keys.take("when")
-                if when is not None and not Scope(ChainMap(dict(outer)), {}).holds(when):
+                scope = Scope(ChainMap(dict(outer)), {})
+                if when is not None and not holds(when, scope, self.axes):
                     continue
                 axes = {check_name(name): listed(each) for name, each in keys.rest().items()}
                 if not axes or not all(axes.values()):
@@ -211,9 +225,13 @@ def _sub(part: Part) -> Sub:
 
 
 def companion_files(path: Path) -> list[Path]:
-    """The libraries that a scenario includes by path, and theirs."""
+    """The libraries that a scenario includes by path, theirs, and a line named by path."""
     top, found = read_file(path).top, []
     for each in top["include"].items() if "include" in top else ():
         if (library := path.parent / str(each.value)).is_file():
             found += [library, *companion_files(library)]
+    if line := top.get("line"):
+        name = line.value.get("base") if isinstance(line.value, Mapping) else line.value
+        if (line_file := line.folder / str(name)).is_file():
+            found += [line_file, *table_files(line_file)]
     return found

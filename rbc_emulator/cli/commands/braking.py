@@ -8,6 +8,7 @@ import click
 from etcs_stack.errors import InputError
 from etcs_stack.quantities import ACCELERATION, DISTANCE, KMH, SPEED, Dimension, parse_number
 from rbc_emulator import bundled
+from rbc_emulator.cli.names import A_FILE, A_TRAIN
 from rbc_emulator.cli.options import Parsed
 from rbc_emulator.output_files import write_file
 
@@ -46,7 +47,11 @@ _DISTANCE = _between(DISTANCE, 0, 100_000)
 
 @click.command()
 @click.option(
-    "--train", default="intercity", show_default=True, help="A train file or a bundled name."
+    "--train",
+    type=A_TRAIN,
+    default="intercity",
+    show_default=True,
+    help="A train file or a bundled name.",
 )
 @click.option("--speed", "speeds", type=_SPEED, multiple=True, help="Only this row; repeatable.")
 @click.option(
@@ -82,7 +87,7 @@ _DISTANCE = _between(DISTANCE, 0, 100_000)
     multiple=True,
     help="A National Value as in packet 3, such as M_NVKVINT=45; repeatable.",
 )
-@click.option("--svg", metavar="FILE", help="Also draw the curves.")
+@click.option("--svg", type=A_FILE, help="Also draw the curves.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def command(
     train: str,

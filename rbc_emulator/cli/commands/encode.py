@@ -8,6 +8,7 @@ import click
 
 from etcs_stack.files import read_text
 from rbc_emulator.cli.language_options import STDIN, kind_option, stdin_text, version_option
+from rbc_emulator.cli.names import A_FILE
 
 if TYPE_CHECKING:
     from etcs_stack.language import SystemVersion
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     type=click.Choice(["210", "830"]),
     help="Pad telegrams with ones to a short or a long balise telegram.",
 )
-@click.argument("file", default="-")
+@click.argument("file", type=A_FILE, default="-")
 def command(
     kind: Kind | None, version: SystemVersion | None, force: bool, user_bits: str | None, file: str
 ) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import click
 from etcs_stack.errors import InputError, printable
 from etcs_stack.files import read_text
 from rbc_emulator import bundled, profile_kinds
+from rbc_emulator.cli.names import A_BUNDLED_PROFILE, A_FILE, A_LINE, A_PROFILE
 from rbc_emulator.cli.status import BAD_INPUT, Failure
 from rbc_emulator.output_files import check_writable, unwritable, write_file
 
@@ -37,7 +39,7 @@ def list_(kind: str | None) -> None:
 
 
 @command.command()
-@click.argument("name")
+@click.argument("name", type=A_BUNDLED_PROFILE)
 @_kind_option
 def show(name: str, kind: str | None) -> None:
     """Print a bundled file."""
@@ -45,24 +47,26 @@ def show(name: str, kind: str | None) -> None:
 
 
 @command.command()
-@click.argument("name")
-@click.argument("destination", default=".")
+@click.argument("name", type=A_BUNDLED_PROFILE)
+@click.argument("destination", type=A_FILE, default=".")
 @_kind_option
 @_force_option
 def copy(name: str, destination: str, kind: str | None, force: bool) -> None:
-    """Copy a bundled file and its tables to a folder, or to a path that ends in .yaml."""
+    """Copy a bundled file and all it needs to a folder, or to a path that ends in .yaml."""
     profile = profile_kinds.find_bundled(name, kind)
     target = Path(destination)
     if target.suffix.lower() not in (".yaml", ".yml"):
         target /= profile.path.name
-    files = {target: profile.path}
-    for companion in profile.kind.companions(profile.path):
-        files[target.parent / companion.relative_to(profile.path.parent)] = companion
+    # One that includes "../states.yaml" keeps its folder, so that nothing lands outside.
+    own, *others = (p.resolve() for p in (profile.path, *profile.kind.companions(profile.path)))
+    root = os.path.commonpath([path.parent for path in (own, *others)])
+    files = {target.parent / own.parent.relative_to(root) / target.name: own}
+    files |= {target.parent / path.relative_to(root): path for path in others}
     _write({path: read_text(original) for path, original in files.items()}, force)
 
 
 @command.command()
-@click.argument("files", nargs=-1)
+@click.argument("files", type=A_PROFILE, nargs=-1)
 @_kind_option
 def check(files: tuple[str, ...], kind: str | None) -> None:
     """Check files or bundled names; with none, every bundled file."""
@@ -86,7 +90,10 @@ def check(files: tuple[str, ...], kind: str | None) -> None:
 @command.command()
 @click.argument("kind", type=_KIND, required=False)
 @click.option(
-    "--to", "folder", type=Path, help="Write KIND.schema.json here; by default all kinds."
+    "--to",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write KIND.schema.json here; by default all kinds.",
 )
 @_force_option
 def schema(kind: str | None, folder: Path | None, force: bool) -> None:
@@ -105,7 +112,7 @@ def schema(kind: str | None, folder: Path | None, force: bool) -> None:
 
 
 @command.command()
-@click.argument("line")
+@click.argument("line", type=A_LINE)
 @click.option("--danger", multiple=True, metavar="SIGNAL", help="Put this signal to danger.")
 @click.option("--clear", multiple=True, metavar="SIGNAL", help="Clear this signal.")
 @click.option("--json", "as_json", is_flag=True, help="An object a line, in place of CSV.")

@@ -7,6 +7,7 @@ import click
 from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from rbc_emulator import bundled
 from rbc_emulator.cli import check_options, options
+from rbc_emulator.cli.names import A_FILE, A_LINE
 from rbc_emulator.cli.printing import say
 
 
@@ -40,22 +41,24 @@ class _Given(options.KeyOptions):
 )
 @click.option("--connect", type=options.ENDPOINT, required=True, help="The RBC.")
 @options.key_options
-@click.option("--line", help="A line file or a bundled line: for positions, and further RBCs.")
+@click.option(
+    "--line", type=A_LINE, help="A line file or a bundled line: for positions, and further RBCs."
+)
 @click.option(
     "--fault",
     multiple=True,
     metavar="KEYS",
     help='A radio fault, like "drop message=24 count=2". May be repeated.',
 )
-@click.option("--faults", metavar="FILE", help="A file of radio faults and messages to send.")
+@click.option("--faults", type=A_FILE, help="A file of radio faults and messages to send.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For faults by chance.")
 @click.option("--check/--no-check", default=True, help="Judge both ends as 'pcap check' does.")
 @check_options.rule_options
 @options.control_options
 @options.console_option
 @options.time_scale_option(1)
-@click.option("--pcap", metavar="FILE", help="Record what the on-boards send and get.")
-@click.option("--pcap-rbc", metavar="FILE", help="Record what the RBC sends and gets.")
+@click.option("--pcap", type=A_FILE, help="Record what the on-boards send and get.")
+@click.option("--pcap-rbc", type=A_FILE, help="Record what the RBC sends and gets.")
 @options.quiet_option
 def command(**given: Unpack[_Given]) -> None:
     """Sit between an on-board and an RBC: show, check, record and disturb their traffic.

@@ -18,6 +18,7 @@ from etcs_stack.euroradio.wire import Endpoint
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
+from rbc_emulator.cli.names import A_FILE, A_FOLDER, A_LINE, A_SCENARIO
 from rbc_emulator.cli.printing import say
 from rbc_emulator.cli.status import BAD_INPUT, status_of
 from rbc_emulator.output_files import check_writable, write_file
@@ -57,25 +58,25 @@ class _Given(options.KeyOptions):
 
 
 @click.command("run")
-@click.argument("scenarios", nargs=-1, required=True, metavar="SCENARIO...")
+@click.argument("scenarios", type=A_SCENARIO, nargs=-1, required=True, metavar="SCENARIO...")
 @click.option("-k", "--filter", "names", multiple=True, metavar="TEXT", help="Only names with it.")
 @click.option("--tag", multiple=True, help="Only scenarios with this tag.")
 @click.option("--skip-tag", multiple=True, help="Leave out scenarios with this tag.")
 @click.option("--list", "listing", is_flag=True, help="Check and list the tests; run none.")
-@click.option("--junit", metavar="FILE", help="Write the results as JUnit XML.")
-@click.option("--report", metavar="FILE", help="Write the results as one HTML page.")
+@click.option("--junit", type=A_FILE, help="Write the results as JUnit XML.")
+@click.option("--report", type=A_FILE, help="Write the results as one HTML page.")
 @click.option(
     "--output",
     default="run-output",
     show_default=True,
-    metavar="FOLDER",
+    type=A_FOLDER,
     help="Where the capture and the JRU of a failure go.",
 )
-@click.option("--known-failures", metavar="FILE", help="Names that may fail, one on a line.")
+@click.option("--known-failures", type=A_FILE, help="Names that may fail, one on a line.")
 @live_check_options
 @click.option("--seed", type=int, default=0, show_default=True, help="For nonces and radio faults.")
 @click.option("--jobs", type=click.IntRange(1, 256), help="Processes.  [default: one a core]")
-@click.option("--line", help="Use this line in place of each scenario's own.")
+@click.option("--line", type=A_LINE, help="Use this line in place of each scenario's own.")
 @click.option("--tcp", is_flag=True, help="Run both our ends over loopback TCP.")
 @click.option("--rbc", type=options.ENDPOINT, help="Our train calls someone else's RBC there.")
 @click.option("--obu", type=options.ENDPOINT, help="We listen there for someone else's on-board.")

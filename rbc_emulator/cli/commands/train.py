@@ -15,6 +15,7 @@ from etcs_stack.euroradio.wire import Endpoint
 from rbc_emulator import bundled
 from rbc_emulator.cli import options
 from rbc_emulator.cli.check_options import live_check_options, live_settings
+from rbc_emulator.cli.names import A_FILE, A_SCENARIO, A_TRAIN
 from rbc_emulator.cli.printing import say
 from rbc_emulator.cli.status import INCONCLUSIVE, Failure, status_of
 
@@ -53,12 +54,16 @@ class _Given(options.KeyOptions):
 
 
 @click.command("train")
-@click.argument("scenarios", nargs=-1, metavar="[SCENARIO]...")
+@click.argument("scenarios", type=A_SCENARIO, nargs=-1, metavar="[SCENARIO]...")
 @click.option("--connect", type=options.ENDPOINT, help="The line's first RBC.")
 @click.option("--dns", is_flag=True, help="Find every RBC by its name of Subset-037 instead.")
 @options.line_option
 @click.option(
-    "--train", default="intercity", show_default=True, help="A train file, or a bundled train."
+    "--train",
+    type=A_TRAIN,
+    default="intercity",
+    show_default=True,
+    help="A train file, or a bundled train.",
 )
 @click.option(
     "--start", type=options.A_DISTANCE, default="150m", show_default=True, help="The front end."
@@ -80,7 +85,7 @@ class _Given(options.KeyOptions):
 @options.time_scale_option(1)
 @options.pcap_option
 @live_check_options
-@click.option("--jru", metavar="FILE", help="Write the juridical recording.")
+@click.option("--jru", type=A_FILE, help="Write the juridical recording.")
 @options.console_option
 @options.quiet_option
 def command(**given: Unpack[_Given]) -> None:
@@ -116,7 +121,9 @@ def command(**given: Unpack[_Given]) -> None:
     with LiveRun(line, keys, given["time_scale"]) as live:
         bench, live.sources = live.bench, Sources(given["line"], {}, given["train"])
         bench.call(given["connect"])
-        fleet, statistics = Fleet(bench, plan), Statistics(bench, given["time_scale"])
+        fleet, statistics = Fleet(bench, plan), Statistics(bench)
+        if not (level := line.levels.at(plan.start, facing)).by_radio:
+            say(f"The train starts in {level.level}, and calls only when a balise group says so.")
         live.spare_old_recordings()
         live.record_pcap(given["pcap"])
         live.check(live_settings(given["check"], given["ignore"]))

@@ -5,11 +5,12 @@ from pathlib import Path
 import click
 
 from etcs_stack.errors import InputError, printable
+from rbc_emulator.cli.names import A_FILE
 from rbc_emulator.output_files import unwritable, write_file
 
 
 @click.command("wireshark")
-@click.argument("file", default="-")
+@click.argument("file", type=A_FILE, default="-")
 @click.option("--force", is_flag=True, help="Replace a file that is not an earlier dissector.")
 def command(file: str, force: bool) -> None:
     """Write a Lua dissector for Wireshark to FILE, into a folder, or to standard output."""
