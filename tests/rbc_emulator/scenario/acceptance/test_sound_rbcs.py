@@ -146,7 +146,7 @@ def test_an_rbc_may_turn_a_call_away_while_it_closes_the_last():
 
 
 def test_the_guide_lists_each_scenario_with_its_clauses_and_tags():
-    text = (ROOT / "docs" / "test-your-rbc.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "rbc-acceptance.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| `([a-z0-9-]+)`([^|]*)\| (.+) \| (.+) \|$", text, re.MULTILINE)
     listed = {name: (marks.strip(), title, clauses) for name, marks, title, clauses in rows}
     for name, case in suite().items():
