@@ -128,8 +128,11 @@ class Conditions:
                 shown += [span.value for span in profile.spans if active and span.value.phase]
         inside = {condition.code for condition in shown if condition.phase is Phase.INSIDE}
         # The radio goes by the front (3.5.4.4, 3.16.3.4.1.3), the symbol by the rear (5.18.5.3).
-        self.in_radio_hole = RADIO_HOLE in inside and any(
-            span.value.code == RADIO_HOLE and span.value.phase and train.front < span.end
+        # Sessions are managed in every mode (4.5.2), so a hole counts even where it is not shown.
+        self.in_radio_hole = any(
+            span.value.code == RADIO_HOLE
+            and span.value.phase >= Phase.INSIDE
+            and train.front < span.end
             for span in self.general.spans
         )
         self.symbols = frozenset(

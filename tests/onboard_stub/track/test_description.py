@@ -181,6 +181,14 @@ def test_a_radio_hole_ends_with_the_front_and_its_symbol_with_the_rear(rig):
     assert [rig.run(p) or rig.track.symbols for p in (711, 712)] == [{"TC12"}, set()]  # 5.18.5.3
 
 
+def test_in_sr_a_radio_hole_counts_for_the_radio_but_is_not_shown(rig):
+    rig.position.mode = Mode.SR
+    rig.give(conditions((500, 100, 4)))
+    rig.run(550)
+    assert rig.track.conditions.in_radio_hole  # 3.5.4.4, 4.5.2
+    assert not rig.track.symbols  # 4.7.2
+
+
 def test_a_change_of_traction_system_goes_with_the_track_conditions(rig):
     rig.give(packet(39, D_TRACTION=100, M_VOLTAGE=1, NID_CTRACTION=1))
     assert [rig.run(p) or set(rig.track.symbols) for p in (87, 88)] == [{"TC26"}, {"TC25"}]
