@@ -14,6 +14,7 @@ parameters:
   ma_end: 4 km            # the EOA, in the modes that have an MA
   described_to: 5 km      # the end of its SSP and gradient profile
   mode_speed: national    # of the OS or LS area
+  reverse_for: infinite   # in RV: the distance allowed
   linking: false          # the MA announces groups 102 to 105, with no linking reaction
   ma_packets: []          # more packets to go with the MA
   with_train_data: true   # in SB: they are valid, and acknowledged if there is a session
@@ -160,9 +161,13 @@ define:
                     L_MAMODE: $described_to - $origin
                     L_ACKMAMODE: 0 m
                     Q_MAMODE: 0
+            SH:
+              - packet: 80
+                modes:
+                  - {D_MAMODE: 0 m, M_MAMODE: SH, V_MAMODE: national, L_MAMODE: infinite, L_ACKMAMODE: 0 m, Q_MAMODE: 0}
             RV:
               - {packet: 138, D_STARTREVERSE: 0 m, L_REVERSEAREA: 1 km}
-              - {packet: 139, D_REVERSE: infinite, V_REVERSE: 40 km/h}
+              - {packet: 139, D_REVERSE: $reverse_for, V_REVERSE: 40 km/h}
             otherwise: []
           links:
             choose: $linking

@@ -149,7 +149,7 @@ FAULTS = [
     Fault(
         "the train goes on calling in a radio hole",
         plant=calls_in_a_radio_hole,
-        caught_by=["3050700.13[L2-FS]", "3050700.13[L3-TR]"],
+        caught_by=["3050700.13[L2-FS]", "3050700.13[L2-SR]", "3050700.13[L3-TR]"],
         spares="3050700.14[L2-SB]",
     ),
     Fault(

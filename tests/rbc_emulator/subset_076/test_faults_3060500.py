@@ -10,9 +10,10 @@ from onboard_stub.position import Position, position, schedule
 from onboard_stub.position.linking import Linking, Verdict
 from onboard_stub.position.schedule import Schedule
 from onboard_stub.radio.handover import Handover
+from onboard_stub.rules.acceptance import Info
 from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.rules.storage import DELETED_ON_LEVEL
-from tests.rbc_emulator.subset_076.harness import Fault, assert_caught
+from tests.rbc_emulator.subset_076.harness import Fault, assert_caught, level_rule, mode_rule
 
 
 def around(owner, name, faulty):
@@ -140,6 +141,17 @@ FAULTS = [
         around(Linking, "check", lambda *_: Verdict()),
         ["12[L2-FS]", "12[L0-NL]"],
         spares="10[L2-FS]",
+    ),
+    planted(
+        "packet 58 is accepted in TR",
+        mode_rule(Info.REPORT_PARAMETERS, Mode.TR, "A"),
+        ["20[L2-TR]", "21[L1-TR]"],
+    ),
+    planted(
+        "linking for an announced level 1 is used in level 0",
+        level_rule(Info.LINKING, Level.L0, "A", from_rbc=False),
+        ["12[L0-UN]"],
+        spares="10[L0-UN]",
     ),
     planted(
         "the previous LRBG is never known",

@@ -49,6 +49,12 @@ def emergency_stop_is_forgotten(patch):
     patch.setattr(Track, "emergency_stop", forgetful)
 
 
+def accepted_in_level_1_and_sr(patch):
+    """Each of the two filters hides a fault in the other."""
+    level_rule(Info.SHORTENING, Level.L1, "A", from_rbc=True)(patch)
+    mode_rule(Info.SHORTENING, Mode.SR, "A")(patch)
+
+
 FAULTS = [
     Fault(
         "every shortening is granted",
@@ -85,6 +91,12 @@ FAULTS = [
         level_rule(Info.SHORTENING, Level.L1, "A", from_rbc=True),
         ["4080407.3[L1-FS]", "4080407.3[L1-LS]"],
         "4080407.3[L1-SR]",
+    ),
+    Fault(
+        "it is accepted in level 1, and in SR",
+        accepted_in_level_1_and_sr,
+        ["4080407.3[L1-SR]"],
+        "4080407.1[L2-FS]",
     ),
     *(
         Fault(

@@ -9,7 +9,7 @@ from onboard_stub.rules.acceptance import Info
 from onboard_stub.track import obstacles, track
 from tests.rbc_emulator.subset_076.harness import Fault, assert_caught, level_rule, mode_rule
 
-UNRELATED = "4080436.7[L2-TR]"
+UNRELATED = "4080407.1[L2-FS]"
 
 
 def never_compared(q_suitability):

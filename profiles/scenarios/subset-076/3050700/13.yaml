@@ -1,19 +1,20 @@
 format: 1
 id: "3050700.13"
 name: In an announced radio hole a lost connection has no symbol
+description: >
+  SR stores the hole (4.8.4) and manages sessions (4.5.2), so the calls stop there too (3.5.4.4).
+  But it shows no track condition (4.7.2).
 clauses: [3.5.4.4, 3.5.7.1, 3.5.7.3 b), 3.5.7.4, 3.5.7.5, 5.18.5]
 include: common.yaml
 matrix: {level: [L2, L3], mode: [FS, LS, OS, SR, TR, PT, NL, RV]}
 not_applicable:
-  - when: {mode: SR}
-    reason: Track conditions are neither managed nor shown in SR
-    clause: 4.5.2
   - when: {mode: RV}
     reason: Entering RV resets the track conditions, and new ones are rejected
-    clause: "4.10"
+    clause: 4.10.1.3, 4.8.4
 # In TR the train comes to a stand in the hole. In the other modes it sets off towards it.
 parameters:
   moving: {choose: $mode, TR: 38 km/h, otherwise: 0 km/h}
+  hole_symbol: {choose: $mode, SR: {not: TC12}, otherwise: TC12}
 steps:
   - use: reach-connected
   - title: A national value lets the train roll forwards in PT
@@ -39,17 +40,22 @@ steps:
       - {when: {mode: {not: TR}}, drive: {speed: 20 km/h, ignore_limits: true}}
       - wait: {until: {position: {min: $hole + 5 m}}, within: 30 s}
   - title: "Step 5: the hole is shown from the max safe front end"
+    when: {mode: {not: SR}}
     expect: {symbol: TC12, since: approach, at: $hole - 30 m .. $hole + 5 m}
+  - title: "Step 5: in SR the hole is not shown"
+    clause: 4.7.2
+    when: {mode: SR}
+    expect_no: {symbol: TC12, since: approach, for: 0.5 s}
   - title: "Step 7: there the connection is no longer shown as up"
     expect: {symbol: {not: ST03}, since: approach, at: $hole - 30 m .. $hole + 5 m}
   - title: "Steps 6, 8: both are recorded"
-    expect: {jru: dmi_symbols, DMI_SYMB_STATUS: {all: [TC12, {not: [ST03, ST04]}]}, since: approach}
+    expect: {jru: dmi_symbols, DMI_SYMB_STATUS: {all: [$hole_symbol, {not: [ST03, ST04]}]}, since: approach}
   - stop
   - {title: "Step 9: no symbol follows, and no call", use: stays-silent-and-dark}
   - title: End conditions
     steps:
       - use: ends-unconnected
-      - expect: {symbol: TC12}
+      - expect: {symbol: $hole_symbol}
   - title: Where the front end leaves the hole, the session goes on
     clause: 3.5.4.4
     when: {mode: {not: TR}}

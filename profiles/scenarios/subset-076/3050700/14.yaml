@@ -8,9 +8,8 @@ steps:
   - use: reach-start-of-mission
   - driver: driver_id
   - {title: "Step 1: the train calls", use: first-request}
-  - {title: "Step 2: the connection is confirmed", expect: {connection: up, as: confirmed}}
-  - title: "Step 3: only now is it shown as up"
-    expect: {symbol: ST03, since: confirmed, within: $at_once}
+  - {title: "Step 2: the connection is confirmed", use: is-confirmed}
+  - {title: "Step 3: only now is it shown as up", use: up-is-shown-on-time}
   - {title: "Step 4: that is recorded", use: up-is-recorded}
   - title: End conditions
     steps:

@@ -9,8 +9,8 @@ steps:
   - {title: The connection is lost for 45 s, use: lose-until-shown}
   - clear_faults
   - {title: "Step 1: the train calls", use: first-request}
-  - {title: "Step 2: the connection is confirmed", expect: {connection: up}}
-  - {title: "Steps 3, 5: it is shown as up, and no longer as lost", use: shows-up}
+  - {title: "Step 2: the connection is confirmed", use: is-confirmed}
+  - {title: "Steps 3, 5: it is shown as up, and no longer as lost", use: up-is-shown-on-time}
   - {title: "Steps 4, 6: both are recorded", use: up-is-recorded}
   - title: End conditions
     steps:

@@ -28,8 +28,8 @@ steps:
   - {title: "Step 1: a group orders a session", use: order, with: {action: establish}}
   - {title: "Step 2: its telegrams are recorded", use: order-is-recorded, with: {action: establish}}
   - {title: "Step 3: the train calls the RIU", use: first-request}
-  - {title: "Step 4: the connection is confirmed", expect: {connection: up, unit: riu}}
-  - {title: "Steps 5, 7: it is shown as up, and no longer as lost", use: shows-up}
+  - {title: "Step 4: the connection is confirmed", use: is-confirmed}
+  - {title: "Steps 5, 7: it is shown as up, and no longer as lost", use: up-is-shown-on-time}
   - {title: "Steps 6, 8: both are recorded", use: up-is-recorded}
   - title: End conditions
     steps:

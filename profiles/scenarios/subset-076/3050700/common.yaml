@@ -31,6 +31,46 @@ define:
     - use: reach
     - {title: No connection is shown, use: shows-nothing}
 
+  # No session and no mission, and one action of the driver away from SH. In level 2 and 3 a request
+  # would need the session, so a mode profile is acknowledged (5.7.4), in PT after a trip in SB.
+  reach-just-before-SH:
+    - use: quiet-rbc
+    - set: {session: true}
+    - use: to-SB
+    - when: {level: [L2, L3]}
+      steps:
+        - send: {message: 16, NID_EM: 1}
+        - expect: {mode: TR}
+        - use: acknowledge-trip
+        - {send: {message: 18, NID_EM: 1, M_ACK: 1}, outcome: acknowledged}
+        - {use: write-ma, with: {for_mode: SH}}
+        - driver: start
+        - expect: {message: 132}
+        - send: {message: 3, packets: $ma_2}
+        - expect: {acknowledgement: mode}
+    - use: disconnect
+    - set: {session: false}
+    - title: Starting conditions
+      steps:
+        - {use: check-state, with: {in_mode: {choose: $level, L1: SB, otherwise: PT}}}
+        - use: shows-nothing
+
+  go-on-in-SH:
+    - when: {mode: SH}
+      title: The driver enters SH while the train calls
+      steps:
+        - {when: {level: L1}, driver: shunting}
+        - {when: {level: [L2, L3]}, driver: {acknowledge: mode}}
+        - expect: {mode: SH, connected: false}
+
+  order-in-SH-makes-no-call:
+    - title: In SH itself the order brings no call
+      clause: 4.4.8.1.5.1
+      steps:
+        - {use: order, with: {action: establish}}
+        - {use: order-is-recorded, with: {action: establish}}
+        - expect_no: {connection: connecting, for: 10 s}
+
   reach-with-riu:
     - use: reach
     - use: open-riu-session
@@ -115,6 +155,9 @@ define:
     - use: request-fails
     - use: next-request
 
+  is-confirmed:
+    - expect: {connection: up, unit: $unit, as: confirmed}
+
   # Without message 32 there is a connection but no session, and the symbol must not wait for one.
   withhold-version:
     - answers: {version: off}
@@ -138,6 +181,10 @@ define:
 
   lost-is-shown-on-time:
     - expect: {symbol: ST04, since: first_request, after: $timer}
+
+  up-is-shown-on-time:
+    - expect: {symbol: ST03, since: confirmed, within: $at_once}
+    - use: shows-up
 
   up-is-removed-on-time:
     - expect: {symbol: {not: ST03}, since: first_request, after: $timer}
@@ -166,6 +213,7 @@ define:
     - {title: "Step 2: its telegrams are recorded", use: order-is-recorded, with: {action: establish}}
     - title: "Step 3: the train calls three times and more, in vain"
       steps: [{use: first-request}, {use: repeated-request}, {use: repeated-request}]
+    - use: go-on-in-SH
     - {title: "Step 4: 45 s after the first call the failure is shown", use: lost-is-shown-on-time}
     - {title: "Step 5: that is recorded", use: lost-is-recorded}
     - {title: It stays while the train calls, expect: {symbol: ST04, for: 5 s}}
@@ -180,8 +228,10 @@ define:
     - {title: "Step 1: a group orders a session", use: order, with: {action: establish}}
     - {title: "Step 2: its telegrams are recorded", use: order-is-recorded, with: {action: establish}}
     - {title: "Step 3: the train calls", use: first-request}
-    - {title: "Step 4: the connection is confirmed", expect: {connection: up, unit: $unit}}
-    - {title: "Step 5: it is shown as up", use: shows-up}
+    - use: go-on-in-SH
+    - {when: {mode: SH}, steps: [clear_faults]}
+    - {title: "Step 4: the connection is confirmed", use: is-confirmed}
+    - {title: "Step 5: only now is it shown as up", use: up-is-shown-on-time}
     - {title: "Step 6: that is recorded", use: up-is-recorded}
 
   up-without-session:

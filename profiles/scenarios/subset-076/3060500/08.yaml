@@ -13,7 +13,7 @@ variants:
   - {packet: 0}
   - {packet: 1, when: {mode: SR}}
 not_applicable:
-  - {when: {mode: RV}, reason: RBC/RBC handovers are not handled in RV, clause: 3.15.4.6}
+  - {when: {mode: RV}, reason: "the order is deleted on entering RV, and rejected in it", clause: "4.10.1.3, 4.8.4, 3.15.4.6"}
 parameters: {trip_speed: 110 km/h}
 steps:
   - use: start

@@ -4,7 +4,7 @@ name: A linked group that linking announces is reported
 description: >
   Linking gives a single balise its orientation, so packet 0 is sent for it too. In PT the train
   backs over a group whose expectation window it has not yet left; its direction is not checked
-  there (4.5.2).
+  there (4.5.2). UN and SN hold the linking for an announced level 1 (4.8.3 [1]).
 clauses: [3.6.2.2.2 a), 3.6.5.1.4 j), 4.5.2.1]
 include: reports.yaml
 matrix:
@@ -22,11 +22,8 @@ not_applicable:
   - when: {mode: PT, level: L1}
     reason: the trip deletes linking, and PT rejects it in level 1
     clause: 4.10.1.3, 4.8.4
-  - when: {mode: [UN, SN]}
-    reason: linking is deleted on entering $mode, and is not taken into use in this level
-    clause: 4.10.1.3, 4.8.3
 parameters:
-  first_level: {choose: $level, L0|NTC: L1, otherwise: $level}
+  first_level: {choose: $mode, UN|SN: $level, otherwise: {choose: $level, L0|NTC: L1, otherwise: $level}}
 steps:
   - use: start
   - use: give-linking

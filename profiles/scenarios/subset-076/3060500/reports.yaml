@@ -1,5 +1,5 @@
-# What the cases of position reporting share. A case lays its own balise groups, and every report
-# after the mark `begin` must be one that it expects.
+# What the cases of position reporting share. A case lays its own balise groups, and looks at the
+# reports that follow the mark `begin`.
 format: 1
 include: ../states.yaml
 
@@ -127,6 +127,7 @@ define:
           NID_BG: $number
           Q_LINK: {choose: $linked, true: 1, false: 0}
           N_TOTAL: $size - 1
+          at: $group_at + $front - $antenna ± 10 m
           count: $size
           within: 60 s
 
@@ -196,7 +197,7 @@ define:
           as: report
           capture:
             {stamp: T_TRAIN, d_lrbg: D_LRBG, over: L_DOUBTOVER, under: L_DOUBTUNDER,
-             side: Q_DLRBG, v_train: V_TRAIN, running: Q_DIRTRAIN, safe_length: L_TRAININT}
+             facing: Q_DIRLRBG, side: Q_DLRBG, v_train: V_TRAIN, running: Q_DIRTRAIN, safe_length: L_TRAININT}
       - set: {beyond: $report.position - $lrbg_at, pace: abs($speed), slack: 1.5 m + abs($speed) * 1 s}
       - title: D_LRBG is the distance to the front end
         clause: 3.6.5.1.1
@@ -214,9 +215,17 @@ define:
         check: {value: $running, is: {choose: $axis, 0: 2, otherwise: round((1 + $axis * $way) / 2)}}
       - title: It is recorded
         expect:
-          {jru: message_to_rbc, message: 136, packet: $form, T_TRAIN: $stamp, NID_RBC: $to, D_LRBG: $d_lrbg,
-           L_DOUBTOVER: $over, L_DOUBTUNDER: $under, Q_LENGTH: $integrity, M_MODE: $in_mode, M_LEVEL: $in_level,
-           since: begin}
+          jru: message_to_rbc
+          message: 136
+          NID_RBC: $to
+          T_TRAIN: $stamp
+          packets:
+            - {packet: $form, NID_LRBG: $line.nid_c/$lrbg_number, D_LRBG: $d_lrbg, Q_DIRLRBG: $facing, Q_DLRBG: $side,
+               L_DOUBTOVER: $over, L_DOUBTUNDER: $under, Q_LENGTH: $integrity, V_TRAIN: $v_train,
+               Q_DIRTRAIN: $running, M_MODE: $in_mode, M_LEVEL: $in_level}
+          NID_PRVLRBG: $previous_lrbg
+          L_TRAININT: {choose: $integrity, 1|2: $safe_length, otherwise: absent}
+          since: begin
 
   report-on-request:
     parameters: {integrity: 0}
@@ -266,13 +275,13 @@ define:
         - {when: {mode: {not: SF}}, stop: null}
         - use: settle
         - {when: {mode: SB}, title: A request is the event, use: order-reports}
-        - when: {mode: SL}
-          title: A new session is the event
-          steps:
-            - use: disconnect
-            - balise_group: {packets: [{packet: 42, Q_RBC: establish, Q_SLEEPSESSION: 1}]}
-            - expect: {message: 159}
+        - {when: {mode: SL}, title: A new session is the event, use: renew-session}
         - {when: {mode: [SH, SF]}, title: The change of mode is the event, use: enter-$mode}
+
+  renew-session:
+    - use: disconnect
+    - balise_group: {packets: [{packet: 42, Q_RBC: establish, Q_SLEEPSESSION: 1}]}
+    - expect: {message: 159}
 
   start-with-101: [{use: prepare}, {use: gather-speed}, {use: trip}]
 
@@ -286,7 +295,7 @@ define:
     - expect: {mode: SH}
 
   # Cases 12 and 23: linking announces one group, and has no reaction. Level 0 and NTC take no
-  # linking, but NL keeps what it got in level 1 (4.9.1.4).
+  # linking, but NL keeps what it got in level 1 (4.9.1.4). UN and SN buffer it (4.8.3 [1]).
   give-linking:
     parameters: [number, location]
     steps:
@@ -301,10 +310,14 @@ define:
           - expect: {jru: message_from_rbc, packet: 5}
       - when: {level: [L0, NTC, L1]}
         steps:
+          - when: {mode: [UN, SN]}
+            steps:
+              - balise_group: {packets: [{packet: 41, D_LEVELTR: 2 km, levels: [{M_LEVELTR: L1, L_ACKLEVELTR: 0 m}]}]}
+              - expect: {symbol: LE10}
           - set: {group_at: $antenna}
           - balise_group: {nid_bg: 110, linked: true, packets: $announcement}
           - {use: new-lrbg, with: {number: 110}}
-      - {when: {level: [L0, NTC]}, use: order-level, with: {to_level: $level}}
+      - {when: {level: [L0, NTC], mode: NL}, use: order-level, with: {to_level: $level}}
       - use: settle
       - {title: Starting conditions, use: check-state}
 

@@ -146,4 +146,8 @@ define:
         - expect: {symbol: $supply.symbol, within: 0.5 s, for: 3 s}
     - title: "Step 6: that is recorded"
       expect: {jru: dmi_symbols, DMI_SYMB_STATUS: $supply.symbol, within: 1 s}
+    # An on-board may announce the change with the same symbol, so its end tells the place.
+    - title: It goes 5 s after the min safe rear end has passed
+      clause: 5.18.10.6
+      expect: {symbol: {not: $supply.symbol}, since: now, at: 1480 m .. 1510 m, within: 40 s}
     - {title: End conditions, steps: [{use: as-before}, {use: loop-is-heard}]}

@@ -8,7 +8,7 @@ matrix:
   - {level: NTC, mode: [SH, PS, SL, SB, TR, NL, SN]}
   - {level: L1, mode: [FS, LS, OS, SR, SH, PS, SL, SB, TR, PT, NL, RV]}
   - {level: [L2, L3], mode: [SR, SH, PS, SL, SB, TR, PT, NL, RV]}
-parameters: {session: true}
+parameters: {session: true, reverse_for: 300 m}
 steps:
   - use: reach
   - use: show-limits
@@ -19,6 +19,12 @@ steps:
       - use: write-ma
       - send: {message: 24, packets: $track}
       - expect: {jru: message_from_rbc, message: 24, packet: 27}
+  - when: {level: L1, mode: [SR, SB]}
+    steps:
+      - use: write-ma
+      - balise_group: {packets: $track}
+      - expect: {jru: telegram_from_balise, packet: 27}
+  - {when: {mode: RV}, expect: {target_distance: present, capture: {to_reverse: target_distance}}}
   - {title: "Step 1: message 9 comes", use: request-shortening}
   - {title: "Step 2: it is recorded", use: request-is-recorded}
   - {title: "Steps 3 to 6: neither 138 nor 137 is sent or recorded", use: no-answer}

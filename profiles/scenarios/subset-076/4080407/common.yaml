@@ -43,7 +43,9 @@ define:
           target_speed: 0 km/h
           target_distance: $target - $front - 40 m .. $target - $front + 5 m
           within: 1 s
-      - when: {in_mode: {not: [FS, OS]}}
+      - when: {in_mode: RV}
+        expect: {target_distance: $to_reverse, within: 1 s}
+      - when: {in_mode: {not: [FS, OS, RV]}}
         expect: {target_speed: absent, target_distance: absent, within: 1 s}
 
   # Silence proves something only if the request is answered once the obstacle has gone.

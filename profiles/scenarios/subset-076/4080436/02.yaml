@@ -28,3 +28,4 @@ steps:
   - {title: "Step 9: no unsuitability is shown, and the train passes the place", use: no-warning}
   - {title: "Step 10: none is recorded", use: no-warning-is-recorded}
   - {title: End conditions, use: check-state, with: {in_mode: $end_mode, in_level: $new_level}}
+  - {title: "Control: now such data are shown", use: control, with: {in_level: $new_level}}

@@ -31,3 +31,4 @@ steps:
   - {title: An MA leads to FS, when: {mode: [SB, SR, PT]}, use: start-under-ma}
   - title: "Steps 5, 6: still none is shown or recorded, and the train passes the place"
     steps: [{use: no-warning}, {use: no-warning-is-recorded}]
+  - {title: "Control: now such data are shown", use: control}

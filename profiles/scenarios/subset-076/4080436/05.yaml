@@ -22,3 +22,4 @@ steps:
   - {title: "Step 7: no unsuitability is shown, and the train passes the place", use: no-warning}
   - {title: "Step 8: none is recorded", use: no-warning-is-recorded}
   - {title: End conditions, expect: {mode: $end_mode, level: L1}}
+  - {title: "Control: now such data are shown", use: control, with: {in_level: L1}}

@@ -21,3 +21,9 @@ steps:
     use: no-warning
   - {title: "Step 9: none is recorded", use: no-warning-is-recorded}
   - {title: End conditions, use: check-state, with: {in_mode: $end_mode}}
+  - {when: {end_mode: FS}, drive: {speed: 60 km/h, until: 60 km/h}}
+  - {title: "Control: now such data are shown", use: control}
+  - title: A train that cannot stop before the place is tripped beyond it
+    clause: 3.12.2.8
+    when: {end_mode: FS}
+    expect: {mode: TR, at: $barrier .. $barrier + 50 m}

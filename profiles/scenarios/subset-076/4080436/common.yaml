@@ -133,3 +133,15 @@ define:
 
   no-warning-is-recorded:
     - expect_no: {jru: dmi_status_messages, SYSTEM_STATUS_MESSAGE: $warning, since: given, for: 1 s}
+
+  # Silence proves something only if this train does object to such data once it accepts them.
+  control:
+    parameters: {in_level: $level}
+    steps:
+      - set: {barrier: round($front + 10 m)}
+      - set: {late: {packet: 70, conditions: [*gauge, *axle_load, *traction]}}
+      - {when: {in_level: [L2, L3]}, send: {message: 24, NID_LRBG: $line.nid_c/101, packets: [$late]}}
+      - {when: {in_level: L1}, balise_group: {packets: [$late]}}
+      - repeat: $warning
+        do: [{expect: {text: $each}}]
+      - expect: {jru: dmi_status_messages, SYSTEM_STATUS_MESSAGE: {all: $warning}}
