@@ -34,6 +34,8 @@ class Level(StrEnum):
     L3 = "L3"
 
 
+RADIO_LEVELS: Final = frozenset({Level.L2, Level.L3})
+
 # The index is the wire value of M_MODE (7.5.1.72); NP has none.
 MODE_BY_CODE: Final = tuple(
     map(Mode, "FS OS SR SH UN SL SB TR PT SF IS NL LS SN RV PS".split())  # noqa: SIM905

@@ -1,6 +1,6 @@
 """Checking users' data against pydantic models, with errors that name the line and the cause."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
@@ -27,6 +27,7 @@ from etcs_stack.quantities import (
 )
 
 MAX_ERRORS_SHOWN = 10
+Fault = tuple[tuple[object, ...], str]  # the keys and indexes that lead to it, and its cause
 
 
 def _with_unit(dimension: Dimension) -> WithJsonSchema:
@@ -112,7 +113,7 @@ def _keys_of(model: type[BaseModel]) -> dict[str, str]:
 M = TypeVar("M", bound=BaseModel)
 
 
-def problems(error: ValidationError) -> list[tuple[tuple[object, ...], str]]:
+def problems(error: ValidationError) -> list[Fault]:
     """Each fault as its path of keys and a sentence that starts with that path."""
     found = []
     for detail in error.errors(include_url=False):
@@ -139,12 +140,18 @@ def validate(model: type[M], data: object) -> M:
     except ValidationError as error:
         found = problems(error)
     if isinstance(data, Document):
-        lines = [str(data.error(path, text)) for path, text in found[:MAX_ERRORS_SHOWN]]
-    else:
-        lines = [text for _, text in found[:MAX_ERRORS_SHOWN]]
-    if len(found) > MAX_ERRORS_SHOWN:
-        lines.append(f"and {len(found) - MAX_ERRORS_SHOWN} more")
-    raise InputError("\n".join(lines))
+        raise listing(found, data.error)
+    raise listing(found, lambda path, text: text)
+
+
+def listing(
+    faults: Sequence[Fault], locate: Callable[[tuple[object, ...], str], object]
+) -> InputError:
+    """The first few, a line each, as `locate` words them."""
+    lines = [str(locate(*fault)) for fault in faults[:MAX_ERRORS_SHOWN]]
+    if len(faults) > MAX_ERRORS_SHOWN:
+        lines.append(f"and {len(faults) - MAX_ERRORS_SHOWN} more")
+    return InputError("\n".join(lines))
 
 
 def check_format(document: Document, kind: str, newest: int = 1) -> None:

@@ -25,6 +25,7 @@ class Mti(IntEnum):
 
 
 NAMES: Final = {mti.value: mti.name for mti in Mti}
+SIGNED: Final = frozenset((Mti.AU2, Mti.AU3, Mti.AR, Mti.DT))  # these end with a MAC
 SIZES: Final[dict[int, range]] = {
     Mti.AU1: range(13, 14),
     Mti.AU2: range(21, 22),

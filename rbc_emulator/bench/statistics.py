@@ -5,20 +5,20 @@ from collections import Counter, defaultdict
 from typing import Any, Final
 
 from etcs_stack.identity import Address
+from etcs_stack.language.answers import ANSWERS
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent
 
-# A request, its name in the summary, and the messages that answer it.
+# Those that are timed, with their names in the summary.
 _REQUESTS: Final = {
-    155: ("session initiation", (32,)),
-    157: ("start of mission report", (40, 41, 43)),
-    129: ("train data", (8,)),
-    132: ("MA request", (2, 3, 33)),
-    130: ("shunting request", (27, 28)),
-    153: ("infill request", (37,)),
-    156: ("session termination", (39,)),
+    155: "session initiation",
+    157: "start of mission report",
+    129: "train data",
+    132: "MA request",
+    130: "shunting request",
+    153: "infill request",
+    156: "session termination",
 }
-_ANSWERS: Final = {answer: nid for nid, (_, answers) in _REQUESTS.items() for answer in answers}
 
 
 def _percentile(counts: Counter[float], share: float) -> float:
@@ -33,10 +33,10 @@ def _percentile(counts: Counter[float], share: float) -> float:
 class Statistics:
     """Times are in real milliseconds, from a request's last sending, to three digits."""
 
-    def __init__(self, bench: Bench, scale: float = 1.0) -> None:
+    def __init__(self, bench: Bench) -> None:
         self.sessions = 0
         self.failures: Counter[str] = Counter()
-        self._scale = scale
+        self._scale = bench.clock.scale
         self._sent: Counter[int] = Counter()
         self._open: dict[tuple[int | None, Address, int], float] = {}
         self._times: defaultdict[int, Counter[float]] = defaultdict(Counter)
@@ -59,15 +59,15 @@ class Statistics:
         elif nid in _REQUESTS:
             self._sent[nid] += 1
             self._open[event.nid_engine, event.unit, nid] = event.time
-        elif nid in _ANSWERS:
-            asked = self._open.pop((event.nid_engine, event.unit, _ANSWERS[nid]), None)
+        for request in ANSWERS.get(nid, ()):
+            asked = self._open.pop((event.nid_engine, event.unit, request), None)
             if asked is not None:
                 milliseconds = (event.time - asked) * 1000 / self._scale
-                self._times[_ANSWERS[nid]][float(f"{milliseconds:.3g}")] += 1
+                self._times[request][float(f"{milliseconds:.3g}")] += 1
 
     def as_json(self) -> dict[str, Any]:
         requests = []
-        for nid, (name, _) in _REQUESTS.items():
+        for nid, name in _REQUESTS.items():
             if self._sent[nid]:
                 times = self._times[nid]
                 shares = {"p50_ms": 0.5, "p99_ms": 0.99, "max_ms": 1.0}

@@ -5,7 +5,7 @@ from typing import Final
 
 from etcs_stack.euroradio import Keys, ale
 from etcs_stack.euroradio.mac import MAC_SIZE, Macs
-from etcs_stack.euroradio.sapdu import Mti, SaPdu
+from etcs_stack.euroradio.sapdu import SIGNED, Mti, SaPdu
 from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from rbc_emulator.capture import pairing, sessions
 from rbc_emulator.capture.records import (
@@ -18,7 +18,6 @@ from rbc_emulator.capture.records import (
     Transmission,
 )
 
-_SIGNED: Final = frozenset((Mti.AU2, Mti.AU3, Mti.AR, Mti.DT))
 _DT: Final = int(Mti.DT)
 
 
@@ -66,7 +65,7 @@ class Dialogue:
                 self._learn_caller(packet, pdu)
                 self._learn_responder(pdu, frame, time)
         mac: MacState = "unchecked"
-        if self._macs is not None and mti in _SIGNED and len(pdu.raw) > MAC_SIZE:
+        if self._macs is not None and mti in SIGNED and len(pdu.raw) > MAC_SIZE:
             mac = self._verify(self._macs, pdu, from_train)
             delivered = delivered and (mac == "ok" or not connection.key_fits)
         common = (frame, time, connection, from_train, packet, pdu, mac, expected, delivered)

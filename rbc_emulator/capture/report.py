@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, Final
 
 from etcs_stack.language import Message, language_of
+from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from rbc_emulator.bench.ladder import unit_name
 from rbc_emulator.capture import wording
 from rbc_emulator.capture.check import Finding, Settings
@@ -55,11 +56,11 @@ class _Journey:
         eoa = round(tracker.authority.eoa, 1) if tracker.authority else None
         if eoa != (last := self.eoas[-1][1] if self.eoas else None):
             self.eoas += [(time, last), (time, eoa)]
-        if message.nid < 128 and message.packet(SPEEDS) and tracker.speeds:
+        if message.nid < FIRST_TRAIN_MESSAGE and message.packet(SPEEDS) and tracker.speeds:
             start, way = tracker.speeds[0][0], tracker.facing
             self.profile = [s for s in self.profile if way * (start - s[0]) > 0] + tracker.speeds
         report = tracker.report
-        if message.nid < 128 or report is None or not message.packet(0, 1):
+        if message.nid < FIRST_TRAIN_MESSAGE or report is None or not message.packet(0, 1):
             return
         if (mode := f"{report.mode or '?'} ({report.level or '?'})") not in self.modes[-1:]:
             self.modes.append(mode)
@@ -151,7 +152,7 @@ class Report:
         if isinstance(record, EtcsMessage) and record.message and record.delivered:
             if record.session not in self._journeys and len(self._journeys) >= MAX_JOURNEYS:
                 self._notes[f"Note: only the first {MAX_JOURNEYS} sessions have charts."] = None
-            elif (record.message.nid >= 128) == record.from_train:
+            elif (record.message.nid >= FIRST_TRAIN_MESSAGE) == record.from_train:
                 journey = self._journeys.setdefault(record.session, _Journey(""))
                 journey.title = (
                     f"Train {'?' if engine is None else engine} with "

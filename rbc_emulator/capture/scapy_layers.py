@@ -1,5 +1,6 @@
 """Scapy layers: `ALE`, `SaPDU` and `ETCS`. Importing this makes Scapy find them on any TCP port."""
 
+from collections.abc import Container
 from typing import Any, Final
 
 from scapy.fields import (
@@ -19,17 +20,16 @@ from scapy.packet import Packet, Raw
 
 from etcs_stack.euroradio import ale, sapdu
 from etcs_stack.euroradio.mac import MAC_SIZE, ZERO_MAC, Macs
-from etcs_stack.euroradio.sapdu import Mti
+from etcs_stack.euroradio.sapdu import SIGNED, Mti
 from etcs_stack.identity import ENGINE, RBC, RIU
 from rbc_emulator.capture.scapy_etcs import ETCS, dissect, message, track_packet, train_packet
 
 __all__ = ["ALE", "ETCS", "SaPDU", "message", "track_packet", "train_packet"]
 
 _ID_TYPES: Final = {RIU: "RIU", RBC: "RBC", ENGINE: "engine"}
-_SIGNED: Final = (Mti.AU2, Mti.AU3, Mti.AR, Mti.DT)
 
 
-def _when(name: str, values: tuple[int, ...], *fields: Any) -> list[Any]:
+def _when(name: str, values: Container[int], *fields: Any) -> list[Any]:
     return [ConditionalField(each, lambda p: p.getfieldval(name) in values) for each in fields]
 
 
@@ -134,7 +134,7 @@ class SaPDU(Packet):
             XStrFixedLenField("random", bytes(sapdu.RANDOM_SIZE), sapdu.RANDOM_SIZE),
         ),
         *_when("mti", (Mti.DI,), ByteField("reason", 0), ByteField("subreason", 0)),
-        *_when("mti", _SIGNED, _TrailingMac("mac", ZERO_MAC, MAC_SIZE)),
+        *_when("mti", SIGNED, _TrailingMac("mac", ZERO_MAC, MAC_SIZE)),
     ]
 
     def sign(self, macs: Macs, receiver_id: int) -> None:

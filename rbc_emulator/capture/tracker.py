@@ -12,6 +12,7 @@ from typing import Final, NamedTuple
 
 from etcs_stack.identity import UNKNOWN_LRBG, join_id, split_id
 from etcs_stack.language import Message, Packet
+from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from etcs_stack.language.units import METRES_PER_STEP, to_kmh, to_metres
 from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, Level, Mode
 from etcs_stack.timestamps import TICKS_PER_SECOND, ticks_between
@@ -128,7 +129,7 @@ class Tracker:
         self._stops: dict[int, float] = {}
 
     def take(self, message: Message) -> None:
-        if message.nid < 128:
+        if message.nid < FIRST_TRAIN_MESSAGE:
             self._from_track(message)
         else:
             self._from_train(message)

@@ -9,11 +9,12 @@ from etcs_stack.errors import suggestion
 from etcs_stack.language.version import V1_0
 from etcs_stack.modes import Level
 from etcs_stack.quantities import DISTANCE
+from etcs_stack.schema import Fault
 from rbc_emulator.line import codes
 from rbc_emulator.line import elements as e
 from rbc_emulator.line.model import NEAR, Line
 from rbc_emulator.line.national import BRAKING_VALUES, SINCE_VERSION_2, NationalValues
-from rbc_emulator.line.source import Fault, LineFile
+from rbc_emulator.line.source import LineFile
 
 metres = DISTANCE.write
 

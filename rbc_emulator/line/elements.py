@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from etcs_stack.modes import Level
+from etcs_stack.modes import RADIO_LEVELS
 from rbc_emulator.line import codes
 from rbc_emulator.line import values as v
 from rbc_emulator.line.lookup import Direction
@@ -58,7 +58,7 @@ class LevelStretch(ProfileStep):
 
     @property
     def by_radio(self) -> bool:
-        return self.level in (Level.L2, Level.L3)
+        return self.level in RADIO_LEVELS
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

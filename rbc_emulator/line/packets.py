@@ -16,7 +16,7 @@ from rbc_emulator.line import codes, contents
 from rbc_emulator.line import elements as e
 from rbc_emulator.line.lookup import Profile, Stretches
 from rbc_emulator.line.model import Line
-from rbc_emulator.line.scaling import Scale, increments, speed_code, timer
+from rbc_emulator.line.scaling import Scale, increments, release_speed_code, speed_code, timer
 
 _LIST: Final = codes.MOST_ITERATIONS + 1  # a first element, then N_ITER more
 Step = TypeVar("Step", e.SpeedStep, e.GradientStep)
@@ -115,7 +115,7 @@ class TrackPackets:
 
         if signal and not target_speed:
             speed = signal.release_speed
-            release = codes.RELEASE_SPEEDS[speed] if isinstance(speed, str) else speed_code(speed)
+            release = release_speed_code(speed)
             # A release speed travels only with a danger point or an overlap.
             if signal.danger_point is not None or (speed != "onboard" and signal.overlap is None):
                 danger_point = past_eoa(signal.danger_point or 0)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from etcs_stack.language import units
-from rbc_emulator.line.codes import NOW
+from rbc_emulator.line.codes import NOW, RELEASE_SPEEDS
 
 
 class Scale(NamedTuple):
@@ -43,6 +43,11 @@ def increments(offsets: Sequence[int]) -> list[int]:
 def speed_code(speed: float) -> int:
     """In steps of 5 km/h, rounded down."""
     return min(units.from_mps(speed), 120)
+
+
+def release_speed_code(speed: float | str) -> int:
+    """Of a speed, "onboard" or "national"."""
+    return RELEASE_SPEEDS[speed] if isinstance(speed, str) else speed_code(speed)
 
 
 def timer(seconds: float, infinite: int) -> int:

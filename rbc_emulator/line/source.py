@@ -1,15 +1,14 @@
 """A line file as written, with its tables read in, and where each row of it came from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, TypeVar
 
 from pydantic import BeforeValidator, ValidationError
 
-from etcs_stack.errors import InputError
 from etcs_stack.files import Document, FileError, read_text
 from etcs_stack.language.version import V2_0
-from etcs_stack.schema import MAX_ERRORS_SHOWN, Model, problems
+from etcs_stack.schema import Fault, Model, listing, problems
 from rbc_emulator.line import elements as e
 from rbc_emulator.line import values as v
 from rbc_emulator.line.csv_table import parse_csv
@@ -17,7 +16,6 @@ from rbc_emulator.line.national import NationalValues
 from rbc_emulator.line.settings import RbcSettings
 
 T = TypeVar("T")
-Fault = tuple[tuple[object, ...], str]  # the keys and indexes that lead to it, and its cause
 Rows = Annotated[tuple[T, ...], BeforeValidator(lambda rows: () if rows is None else rows)]
 
 CSV_TABLES: Final[Mapping[str, type[v.Row]]] = {
@@ -100,18 +98,12 @@ class Source:
         try:
             return LineFile.model_validate(self._data)
         except ValidationError as error:
-            raise self.error(problems(error)) from None
+            raise listing(problems(error), self._locate) from None
 
     def refuse(self, faults: Iterable[Fault]) -> None:
         """Raise if there are any."""
         if found := list(faults):
-            raise self.error(found)
-
-    def error(self, faults: Sequence[Fault]) -> InputError:
-        lines = [str(self._locate(path, cause)) for path, cause in faults[:MAX_ERRORS_SHOWN]]
-        if len(faults) > MAX_ERRORS_SHOWN:
-            lines.append(f"and {len(faults) - MAX_ERRORS_SHOWN} more")
-        return InputError("\n".join(lines))
+            raise listing(found, self._locate)
 
     def _locate(self, path: tuple[object, ...], cause: str) -> FileError:
         if path and path[0] in self._tables:

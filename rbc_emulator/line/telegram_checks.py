@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from etcs_stack.errors import InputError
 from etcs_stack.quantities import DISTANCE
+from etcs_stack.schema import Fault
 from rbc_emulator.line.duties import duties_of, groups_in_rear
 from rbc_emulator.line.lookup import Direction
 from rbc_emulator.line.model import Line
 from rbc_emulator.line.signals import Signals
-from rbc_emulator.line.source import Fault, LineFile
+from rbc_emulator.line.source import LineFile
 from rbc_emulator.line.telegrams import group_telegrams, loop_message
 
 

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Final
 
 from etcs_stack.language.model import Message, Packet
-from etcs_stack.modes import Level, Mode
+from etcs_stack.modes import RADIO_LEVELS, Level, Mode
 from rbc_emulator.line.scaling import Scale
 from rbc_emulator.rbc.context import Context, metres
 from rbc_emulator.rbc.ma_message import Fitted, MaWriter, line_parameters, read_authority
@@ -18,7 +18,7 @@ from rbc_emulator.rbc.routing import (
     find_route,
     level_border,
 )
-from rbc_emulator.rbc.state import MODES_WITH_MA, RADIO_LEVELS, OnReply, Session, Train
+from rbc_emulator.rbc.state import MODES_WITH_MA, OnReply, Session, Train
 from rbc_emulator.rbc.switchboard import Switchboard
 from rbc_emulator.rbc.traffic import MA_MESSAGES, Traffic
 

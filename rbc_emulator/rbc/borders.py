@@ -4,7 +4,7 @@ from typing import Final
 
 from etcs_stack.identity import Address, split_id
 from etcs_stack.language.model import Message, Packet
-from etcs_stack.modes import Mode
+from etcs_stack.modes import RADIO_LEVELS, Mode
 from rbc_emulator.line import codes
 from rbc_emulator.line.duties import calling_group
 from rbc_emulator.line.model import NEAR
@@ -14,7 +14,7 @@ from rbc_emulator.rbc.ma_message import origin_of, step_of
 from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.reports import Position
 from rbc_emulator.rbc.routing import level_border
-from rbc_emulator.rbc.state import RADIO_LEVELS, Border, Session
+from rbc_emulator.rbc.state import Border, Session
 from rbc_emulator.rbc.switchboard import Switchboard
 
 HANGING_UP: Final = 300.0  # m that a train may run while it terminates a session

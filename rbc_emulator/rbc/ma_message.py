@@ -12,7 +12,7 @@ from etcs_stack.language.model import Fields, Message, Packet
 from etcs_stack.language.units import METRES_PER_STEP, to_mps
 from etcs_stack.language.version import SystemVersion
 from rbc_emulator.line import Line, Origin, Signal, TrackPackets, Tsr, codes
-from rbc_emulator.line.scaling import Scale, increments, speed_code
+from rbc_emulator.line.scaling import Scale, increments, release_speed_code
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.context import Context, metres
 from rbc_emulator.rbc.dimensions import excess
@@ -95,8 +95,9 @@ def read_stop(message: Message, line: Line, direction: int) -> float | None:
     group = line.lrbg(message["NID_LRBG"])
     if group is None:
         return None
-    steps: int = message.get("D_REF", 0) * group.orientation
-    steps += message["D_EMERGENCYSTOP"] * direction
+    steps = int(
+        message.get("D_REF", 0) * group.orientation + message["D_EMERGENCYSTOP"] * direction
+    )
     return group.at + steps * step_of(message)
 
 
@@ -252,11 +253,12 @@ class MaWriter:
             fields["D_ENDTIMERSTARTLOC"] = scale.up(timer_start)
         if order.danger_point is not None or (order.release_speed is not None and not overlap):
             fields["Q_DANGERPOINT"], fields["D_DP"] = 1, scale.down(order.danger_point or 0)
-            fields["V_RELEASEDP"] = _release_speed(order.release_speed)
+            release = "onboard" if order.release_speed is None else order.release_speed
+            fields["V_RELEASEDP"] = release_speed_code(release)
         if overlap:
             fields["Q_OVERLAP"], fields["D_OL"] = 1, scale.down(overlap.length)
             fields["D_STARTOL"], fields["T_OL"] = scale.up(overlap_start), _timeout(overlap.timeout)
-            fields["V_RELEASEOL"] = _release_speed(overlap.release_speed)
+            fields["V_RELEASEOL"] = release_speed_code(overlap.release_speed)
         return packet, end.svl + margin * origin.direction
 
     def _sections(self, order: orders.GiveMa, length: float, scale: Scale) -> Fields:
@@ -285,9 +287,3 @@ class MaWriter:
 
 def _timeout(seconds: float | None) -> int:
     return _NO_TIMEOUT if seconds is None else round(seconds)
-
-
-def _release_speed(speed: float | str | None) -> int:
-    if speed is None or isinstance(speed, str):
-        return codes.RELEASE_SPEEDS[speed or "onboard"]
-    return speed_code(speed)

@@ -10,12 +10,22 @@ from pydantic import TypeAdapter, ValidationError
 from etcs_stack.errors import InputError
 from etcs_stack.identity import split_id
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import digits_to_bcd
 from etcs_stack.language.version import V1_1
 from etcs_stack.modes import LEVEL_CODE, Level
 from etcs_stack.schema import problems
-from rbc_emulator import line as elements
-from rbc_emulator.line import Line, Origin, TrackPackets, codes
+from rbc_emulator.line import (
+    Direction,
+    Line,
+    Origin,
+    RouteSuitability,
+    TrackCondition,
+    TrackPackets,
+    codes,
+)
+from rbc_emulator.line.national import NationalValues
 from rbc_emulator.line.scaling import Scale, increments, timer
+from rbc_emulator.line.settings import MaRequests
 from rbc_emulator.rbc import orders
 from rbc_emulator.rbc.context import metres
 from rbc_emulator.rbc.ma_message import position_of
@@ -85,17 +95,16 @@ class OrderPackets:
         return [self._packet(58, scale, fields, located=bool(places))]
 
     def ma_requests(self, order: orders.MaRequests) -> list[Packet]:
-        fields = {
-            "Q_DIR": 2,
-            "T_MAR": timer(_or_never(order.before_indication), 255),
-            "T_TIMEOUTRQST": timer(_or_never(order.before_timeout), 1023),
-            "T_CYCRQST": timer(_or_never(order.repeat_every), 255),
-        }
-        return [Packet(57, fields)]
+        times = MaRequests(
+            before_braking=_or_never(order.before_indication),
+            before_timeout=_or_never(order.before_timeout),
+            repeat=_or_never(order.repeat_every),
+        )
+        return [times.packet()]
 
     def national_values(self, order: orders.NationalValues) -> list[Packet]:
         try:
-            given = TypeAdapter(elements.NationalValues).validate_python(order.values)
+            given = TypeAdapter(NationalValues).validate_python(order.values)
         except ValidationError as error:
             raise InputError("; ".join(text for _, text in problems(error))) from None
         names = (name.strip().upper() for name in order.values)
@@ -158,7 +167,7 @@ class OrderPackets:
         fields = {
             "NID_C": nid_c,
             "NID_RBC": order.nid_rbc,
-            "NID_RADIO": int(order.phone.ljust(16, "F"), 16) if order.phone else phone,
+            "NID_RADIO": digits_to_bcd(order.phone, 64) if order.phone else phone,
             "Q_SLEEPSESSION": int(order.sleeping),
         }
         if isinstance(order, orders.EstablishSession):
@@ -169,10 +178,10 @@ class OrderPackets:
 
     def track_condition(
         self, order: orders.TrackCondition
-    ) -> tuple[list[Packet], tuple[elements.TrackCondition, ...]]:
+    ) -> tuple[list[Packet], tuple[TrackCondition, ...]]:
         """With all the others in range, since each packet replaces the last (3.7.3.1 g)."""
         ends = ends_of(self._line, order)
-        new = elements.TrackCondition(kind=order.kind, start=ends["start"], end=ends["end"])
+        new = TrackCondition(kind=order.kind, start=ends["start"], end=ends["end"])
         self.distance_to(max(ends.values(), key=self.origin.distance_to))
         version = self._session.version
         if version.major == 1 and not version.minor and order.kind not in codes.TRACK_CONDITIONS_V1:
@@ -187,7 +196,7 @@ class OrderPackets:
 
     def route_suitability(
         self, order: orders.RouteSuitability
-    ) -> tuple[list[Packet], tuple[elements.RouteSuitability, ...]]:
+    ) -> tuple[list[Packet], tuple[RouteSuitability, ...]]:
         """The packets, and all that the train then has by order (3.7.3.1 h to j, 3.7.3.2 d)."""
         distance, before = self.distance_to(order.at), self._session.train.suitability
         given = [name for name in _NO_NEEDS if getattr(order, name)]
@@ -197,9 +206,9 @@ class OrderPackets:
             nids = (70, 207) if self._session.version == V1_1 else (70,)
             nearer = tuple(each for each in before if self.origin.distance_to(each.at) < distance)
             return [self._packet(nid, scale, fields) for nid in nids], nearer
-        needs = elements.RouteSuitability(
+        needs = RouteSuitability(
             at=order.at,
-            direction=elements.Direction(self.origin.direction),
+            direction=Direction(self.origin.direction),
             gauges=order.gauges,
             axle_load=order.axle_load,
             traction=order.traction,

@@ -8,7 +8,7 @@ from typing import Final
 from etcs_stack.identity import UNKNOWN_LRBG
 from etcs_stack.language import language_of
 from etcs_stack.language.model import Message, Packet
-from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, Mode
+from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, RADIO_LEVELS, Mode
 from etcs_stack.quantities import KMH
 from etcs_stack.timestamps import is_newer
 from rbc_emulator.rbc.authorities import MA_TOPIC, Authorities
@@ -18,7 +18,7 @@ from rbc_emulator.rbc.infill import Infill
 from rbc_emulator.rbc.radio import REFERENCE, Radio
 from rbc_emulator.rbc.reports import Position, locate
 from rbc_emulator.rbc.restrictions import Restrictions
-from rbc_emulator.rbc.state import MODES_WITH_MA, RADIO_LEVELS, OnReply, Session, Train
+from rbc_emulator.rbc.state import MODES_WITH_MA, OnReply, Session, Train
 from rbc_emulator.rbc.switchboard import Switchboard
 from rbc_emulator.rbc.traffic import Traffic
 

@@ -6,7 +6,7 @@ from typing import Final
 
 from etcs_stack.errors import InputError
 from etcs_stack.language.model import Message
-from etcs_stack.modes import Mode
+from etcs_stack.modes import RADIO_LEVELS, Mode
 from rbc_emulator.line import Origin, Signal
 from rbc_emulator.line.scaling import Scale
 from rbc_emulator.rbc.authorities import MA_TOPIC, Authorities
@@ -23,7 +23,6 @@ from rbc_emulator.rbc.radio import Radio
 from rbc_emulator.rbc.routing import End, find_route
 from rbc_emulator.rbc.state import (
     MODES_WITH_MA,
-    RADIO_LEVELS,
     Exchange,
     OnReply,
     Session,

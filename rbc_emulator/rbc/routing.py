@@ -4,14 +4,14 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from etcs_stack.modes import Level
+from etcs_stack.modes import RADIO_LEVELS, Level
 from rbc_emulator.line import LevelStretch, Signal
 from rbc_emulator.line.codes import LONGEST
 from rbc_emulator.line.model import NEAR
 from rbc_emulator.rbc.context import Context, metres
 from rbc_emulator.rbc.occupancy import Span, span
 from rbc_emulator.rbc.reports import Position
-from rbc_emulator.rbc.state import RADIO_LEVELS, Train
+from rbc_emulator.rbc.state import Train
 
 # An MA in level 3 reaches this much beyond the line's `ma_length`, to be extended in steps.
 MOVING_BLOCK_STEP: Final = 1000.0

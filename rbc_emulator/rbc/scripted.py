@@ -72,7 +72,7 @@ def scripted_message(written: MessageForm, situation: Situation) -> Message | by
     defaults = _defaults(situation, origin) | {"NID_LRBG": lrbg}
     defaults["T_TRAIN"] = situation.now
     request = _REQUESTS.get(str(given.get("MESSAGE")).strip())
-    if request in situation.requests:
+    if request is not None and request in situation.requests:
         defaults[REFERENCE] = situation.requests[request]
     resolver = _Resolver(situation, origin, infill=str(given.get("MESSAGE")) == "37")
     message = from_form(form, situation.version, defaults, resolver)

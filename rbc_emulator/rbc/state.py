@@ -27,7 +27,6 @@ from rbc_emulator.rbc.reports import Position
 if TYPE_CHECKING:
     from rbc_emulator.rbc.routing import End
 
-RADIO_LEVELS: Final = frozenset({Level.L2, Level.L3})
 MODES_WITH_MA: Final = frozenset({Mode.FS, Mode.OS, Mode.LS})
 
 OnReply = Callable[[Message], None]

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Hashable
 from typing import Final
 
-from etcs_stack.modes import Level
+from etcs_stack.modes import RADIO_LEVELS, Level
 from rbc_emulator.rbc.context import Context, metres
 from rbc_emulator.rbc.occupancy import Span, span
 from rbc_emulator.rbc.reports import Position
-from rbc_emulator.rbc.state import MODES_WITH_MA, RADIO_LEVELS, Train
+from rbc_emulator.rbc.state import MODES_WITH_MA, Train
 
 MA_MESSAGES: Final = (3, 33)
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 from etcs_stack.language import Message
-from etcs_stack.modes import Mode
+from etcs_stack.modes import RADIO_LEVELS, Mode
 from etcs_stack.timestamps import is_newer
 from rbc_emulator.capture.check.evidence import (
     CONDITIONAL_STOP,
-    RADIO_LEVELS,
     SHORTENING,
     UNCONDITIONAL_STOP,
     Evidence,

@@ -4,11 +4,10 @@ import math
 from typing import Final, NamedTuple
 
 from etcs_stack.language import Packet
-from etcs_stack.modes import Mode
+from etcs_stack.modes import RADIO_LEVELS, Mode
 from rbc_emulator.capture.check.evidence import (
     AUTHORITIES,
     DESCRIPTION,
-    RADIO_LEVELS,
     Evidence,
     Rules,
     Seen,

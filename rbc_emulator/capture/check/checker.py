@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Final
 
+from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from rbc_emulator.capture.check import syntax
 from rbc_emulator.capture.check.euroradio import EuroradioRules
 from rbc_emulator.capture.check.evidence import Phase
@@ -132,7 +133,11 @@ class Checker:
         if not record.delivered and link.session is not None:
             link.session.overlook(message)
             return
-        if message is None or not record.delivered or (message.nid >= 128) != record.from_train:
+        if (
+            message is None
+            or not record.delivered
+            or (message.nid >= FIRST_TRAIN_MESSAGE) != record.from_train
+        ):
             self._lose_track(link)
             return
         previous = link.session

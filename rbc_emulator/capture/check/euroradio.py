@@ -3,7 +3,7 @@
 from typing import Final
 
 from etcs_stack.euroradio import ale, reasons
-from etcs_stack.euroradio.sapdu import SAFETY_FEATURE, SIZES, Mti
+from etcs_stack.euroradio.sapdu import SAFETY_FEATURE, SIGNED, SIZES, Mti
 from etcs_stack.identity import ENGINE, UNKNOWN_RBC, split_id
 from rbc_emulator.capture.check.rules import Find, sender, side_of
 from rbc_emulator.capture.records import Closed, Connection, EtcsMessage, Transmission
@@ -16,7 +16,6 @@ _CARRIER: Final[dict[int, int]] = {
     Mti.AU2: ale.CONNECT_RESPONSE,
     Mti.DI: ale.DISCONNECT,
 }
-_SIGNED: Final = frozenset((Mti.AU2, Mti.AU3, Mti.AR, Mti.DT))
 
 
 class EuroradioRules:
@@ -111,7 +110,7 @@ class EuroradioRules:
         pdu = record.pdu
         if pdu.mti in (Mti.AU1, Mti.AU2):
             self._opening(record)
-        if pdu.mti in _SIGNED:
+        if pdu.mti in SIGNED:
             self._mac(record)
         elif pdu.codes is not None and pdu.codes[0] != 0:
             text = f"{sender(record.from_train)} disconnects: {reasons.explain(pdu.codes).text}"

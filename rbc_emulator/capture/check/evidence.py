@@ -7,13 +7,12 @@ from typing import Final, NamedTuple
 
 from etcs_stack.language import Message
 from etcs_stack.language.version import V2_0
-from etcs_stack.modes import Level, Mode
+from etcs_stack.modes import RADIO_LEVELS, Level, Mode
 from etcs_stack.timestamps import TICKS_PER_SECOND, ticks_between
 from rbc_emulator.capture.check.rules import Find, Settings
 from rbc_emulator.capture.tracker import Report, Tracker
 
 MAX_IN_FLIGHT: Final = 32
-RADIO_LEVELS: Final = frozenset((Level.L2, Level.L3))
 SUPERVISED: Final = frozenset((Mode.FS, Mode.LS, Mode.OS))
 AUTHORITIES: Final = frozenset((3, 33))
 

@@ -5,10 +5,9 @@ from typing import Final, NamedTuple
 
 from etcs_stack.language import Packet
 from etcs_stack.language.units import to_metres
-from etcs_stack.modes import Level, Mode
+from etcs_stack.modes import RADIO_LEVELS, Level, Mode
 from rbc_emulator.capture.check.evidence import (
     AUTHORITIES,
-    RADIO_LEVELS,
     REPORT_PARAMETERS,
     REQUEST_PARAMETERS,
     Evidence,

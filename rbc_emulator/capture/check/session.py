@@ -3,13 +3,12 @@
 from typing import Final
 
 from etcs_stack.language import Message
-from etcs_stack.modes import Mode
+from etcs_stack.modes import RADIO_LEVELS, Mode
 from rbc_emulator.capture.check import syntax
 from rbc_emulator.capture.check.answers import AnswerRules
 from rbc_emulator.capture.check.authority import AuthorityRules
 from rbc_emulator.capture.check.evidence import (
     MAX_IN_FLIGHT,
-    RADIO_LEVELS,
     Evidence,
     Phase,
     Seen,

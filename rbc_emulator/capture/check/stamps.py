@@ -2,9 +2,9 @@
 
 from typing import Final
 
+from etcs_stack.modes import RADIO_LEVELS
 from etcs_stack.timestamps import UNKNOWN_TIME, is_newer
 from rbc_emulator.capture.check.evidence import (
-    RADIO_LEVELS,
     SUPERVISED,
     Evidence,
     Phase,

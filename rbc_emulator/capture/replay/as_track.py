@@ -3,8 +3,7 @@
 import math
 from typing import Any, Final
 
-from etcs_stack.modes import Level, Mode
-from rbc_emulator.capture.check.evidence import RADIO_LEVELS
+from etcs_stack.modes import RADIO_LEVELS, Level, Mode
 from rbc_emulator.capture.replay.recorded import Item, Recorded
 from rbc_emulator.capture.replay.script import Script, metres
 from rbc_emulator.capture.tracker import Report

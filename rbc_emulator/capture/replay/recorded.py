@@ -8,6 +8,7 @@ from etcs_stack.errors import InputError
 from etcs_stack.euroradio.sapdu import Mti
 from etcs_stack.identity import RIU, Address
 from etcs_stack.language import Message, SystemVersion
+from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from etcs_stack.timestamps import TICKS_PER_SECOND, UNKNOWN_TIME, ticks_between
 from rbc_emulator.capture.check import Finding
 from rbc_emulator.capture.check.findings import findings_of
@@ -49,7 +50,7 @@ class Item:
     @property
     def message(self) -> Message | None:
         """None unless it is decodable, and one that its sender may send."""
-        return self.record.message if (self.nid >= 128) == self.from_train else None
+        return self.record.message if (self.nid >= FIRST_TRAIN_MESSAGE) == self.from_train else None
 
     def breaks(self, *rules: str) -> bool:
         return any(finding.rule in rules for finding in self.findings)
