@@ -11,7 +11,7 @@ from etcs_stack.quantities import KMH
 from onboard_stub.interfaces import DRIVER_ACTIONS, DriverAction, driver_action
 from onboard_stub.kernel import buttons
 from onboard_stub.kernel.levels import Choice
-from onboard_stub.kernel.state import Part, bcd
+from onboard_stub.kernel.state import OUT_OF_SERVICE, Part, bcd
 from onboard_stub.radio import SHORT_NUMBER, Contact
 from onboard_stub.rules.functions import INPUTS
 
@@ -76,7 +76,7 @@ class Desk(Part):
     def awaited(self) -> list[str]:
         """What is to be acknowledged, the most urgent first."""
         state, kernel, awaited = self.state, self.kernel, []
-        if state.cab == "none":
+        if state.cab == "none" or state.mode in OUT_OF_SERVICE:
             return []
         if state.mode is Mode.TR and state.standstill:  # 4.4.13.1.4
             awaited.append("trip")

@@ -318,3 +318,12 @@ def test_brake_commands_symbols_and_actions_are_recorded_as_they_change():
     assert train.recorded("speed_and_distance")[0].fields["V_PERM"] == 30
     train.clear().wait(21)
     assert len(train.recorded("general")) == 4
+
+
+def test_a_system_failure_asks_for_no_acknowledgement_of_an_earlier_brake():
+    train = Train().reach(Mode.FS)
+    train.run(10)
+    train.signal("train_data", {"axle_load": "D4"})
+    train.signal("fault", True)
+    train.stop()
+    assert (train.mode, train.dmi.prompt) == (Mode.SF, None)  # 4.7.2
