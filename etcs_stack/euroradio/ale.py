@@ -134,6 +134,3 @@ class Deframer:
         if packet is not None:
             self._offset += HEADER_SIZE + len(packet.body)
         return packet
-
-    def skip(self, count: int) -> None:
-        self._offset += count

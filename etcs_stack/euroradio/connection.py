@@ -13,8 +13,6 @@ from etcs_stack.euroradio.reasons import OTHER
 from etcs_stack.euroradio.sapdu import FROM_INITIATOR, FROM_RESPONDER, Mti, SaPdu
 from etcs_stack.identity import ENGINE, UNKNOWN_RBC, Address, split_id
 
-__all__ = ["Close", "Data", "Down", "Event", "Notice", "SafeConnection", "Up", "Write"]
-
 T_ESTAB: Final = 40.0  # table 22; our responder gives a caller as long
 # Limits of our own, against a peer that trickles or floods.
 PACKET_TIME: Final = 40.0

@@ -1,6 +1,5 @@
 """The ETCS language of every system version, and its codec."""
 
-from etcs_stack.language.catalogue import Language
 from etcs_stack.language.decoder import decode_message, decode_telegram, fitting_versions
 from etcs_stack.language.encoder import encode_message, encode_telegram, telegram_bits
 from etcs_stack.language.errors import CodecError, DecodeError, EncodeError
@@ -20,7 +19,6 @@ __all__ = [
     "CodecError",
     "DecodeError",
     "EncodeError",
-    "Language",
     "Message",
     "Metres",
     "Packet",

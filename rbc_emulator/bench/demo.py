@@ -10,9 +10,24 @@ from rbc_emulator.bench.events import DmiEvent, MessageEvent, MotionEvent, TiuEv
 
 # The messages that must be seen in this order, each with a packet that it must carry.
 EXPECTED: Final = (
-    *((155, None), (32, None), (159, None), (157, None), (129, None), (8, None), (132, None)),
-    *((3, 15), (24, 58), (136, None), (9, 15), (137, None), (9, 15), (138, None)),
-    *((150, None), (24, 42), (156, None), (39, None)),
+    (155, None),
+    (32, None),
+    (159, None),
+    (157, None),
+    (129, None),
+    (8, None),
+    (132, None),
+    (3, 15),
+    (24, 58),
+    (136, None),
+    (9, 15),
+    (137, None),
+    (9, 15),
+    (138, None),
+    (150, None),
+    (24, 42),
+    (156, None),
+    (39, None),
 )
 
 

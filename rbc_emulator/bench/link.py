@@ -104,9 +104,18 @@ class Link:
         if output.nid_engine is not None:
             self.nid_engine = output.nid_engine
         if self._bench.receivers(MessageEvent):
-            ends = (self._bench.clock.now, self.nid_engine, self.side, sent, self.unit)
-            content = (output.payload, output.message, output.version)
-            self._bench.publish(MessageEvent(*ends, *content, not sent and self._peer_is_ours))
+            event = MessageEvent(
+                self._bench.clock.now,
+                self.nid_engine,
+                self.side,
+                sent,
+                self.unit,
+                output.payload,
+                output.message,
+                output.version,
+                not sent and self._peer_is_ours,  # an echo
+            )
+            self._bench.publish(event)
         if sent:
             self._bench.faults.carry(self._outward, output.payload, self.nid_engine, self._version)
 

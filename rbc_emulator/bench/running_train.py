@@ -70,8 +70,17 @@ def stored_at(
 
 # The part of the DMI that does not change with every metre.
 _shown: Final = attrgetter(
-    *("mode", "level", "monitoring", "status", "symbols", "messages"),
-    *("buttons", "prompt", "acknowledgement", "cab", "direction"),
+    "mode",
+    "level",
+    "monitoring",
+    "status",
+    "symbols",
+    "messages",
+    "buttons",
+    "prompt",
+    "acknowledgement",
+    "cab",
+    "direction",
 )
 
 

@@ -52,7 +52,6 @@ class Connection:
     nid_engine: int | None = None  # by the train's latest message, or else by AU1
     # False while no MAC has fitted the given key: then "bad" says nothing against a message.
     key_fits: bool | None = None
-    gaps: int = 0
 
 
 @dataclass(slots=True)

@@ -199,7 +199,9 @@ class Report:
                 html.badge(each.severity, "bad" if each.severity == "error" else "warning"),
                 each.side,
                 "?" if each.nid_engine is None else each.nid_engine,
-                *(each.text, each.clause, each.rule),
+                each.text,
+                each.clause,
+                each.rule,
             ]
             for each in self._findings
         ]

@@ -167,7 +167,6 @@ class Stream:
         self._report(Garbage(frame, time, self._connection, from_train, text))
 
     def _gap(self, side: int, kind: GapKind, size: int, frame: int, time: float) -> None:
-        self._connection.gaps += 1
         self._report(Gap(frame, time, self._connection, side == self._train_side, kind, size))
 
     def _tell_skipped(self, side: int, frame: int, time: float) -> None:

@@ -219,10 +219,16 @@ class Tracker:
             over, under = (to_metres(packet[k], scale) for k in ("L_DOUBTOVER", "L_DOUBTUNDER"))
             front, chain = self._locate(packet, distance, stamp, kmh)
         return Report(
-            stamp,
-            MODE_BY_CODE[mode] if mode < len(MODE_BY_CODE) else None,
-            LEVEL_BY_CODE[level] if level < len(LEVEL_BY_CODE) else None,
-            *(kmh, lrbg, distance, front, chain, over, under),
+            stamp=stamp,
+            mode=MODE_BY_CODE[mode] if mode < len(MODE_BY_CODE) else None,
+            level=LEVEL_BY_CODE[level] if level < len(LEVEL_BY_CODE) else None,
+            kmh=kmh,
+            lrbg=lrbg,
+            distance=distance,
+            front=front,
+            chain=chain,
+            doubt_over=over,
+            doubt_under=under,
         )
 
     def _locate(self, packet: Packet, distance: float, stamp: int, kmh: int) -> tuple[float, int]:

@@ -119,10 +119,16 @@ class Commands:
     def _trains(self, rest: str, engine: int | None) -> str:
         rows = [
             (
-                *(train["nid_engine"], train["mode"], train["level"]),
-                *(_with_unit(train["position_m"], "m"), _with_unit(train["speed_kmh"], "km/h")),
-                *(_with_unit(train["eoa_m"], "m"), train["unit"], train["session"]),
-                *("up" if train["connected"] else "down", "ours" * train["ours"]),
+                train["nid_engine"],
+                train["mode"],
+                train["level"],
+                _with_unit(train["position_m"], "m"),
+                _with_unit(train["speed_kmh"], "km/h"),
+                _with_unit(train["eoa_m"], "m"),
+                train["unit"],
+                train["session"],
+                "up" if train["connected"] else "down",
+                "ours" * train["ours"],
             )
             for train in self.overview.trains()
         ]
@@ -152,10 +158,10 @@ class Commands:
             raise InputError(
                 f"name a train of ours: {', '.join(map(str, ours)) or 'there is none'}"
             )
+        speeds = ("speed", "permitted", "target", "release")
         commands = ("traction_cut_off", "service_brake", "emergency_brake")
         shown = {
-            **{name: _with_unit(cab[f"{name}_kmh"], "km/h") for name in ("speed", "permitted")},
-            **{name: _with_unit(cab[f"{name}_kmh"], "km/h") for name in ("target", "release")},
+            **{name: _with_unit(cab[f"{name}_kmh"], "km/h") for name in speeds},
             "distance": _with_unit(cab["target_distance_m"], "m"),
             "status": cab["monitoring"] and f"{cab['monitoring']} {cab['status']}",
             "symbols": ", ".join(cab["symbols"].values()),

@@ -4,10 +4,10 @@ from rbc_emulator.rbc.interfaces import (
     OrderDone,
     Ordered,
     TracksideInput,
-    TracksideOutput,
     TrainView,
 )
-from rbc_emulator.rbc.orders import ORDERS, Order, parse_order
+from rbc_emulator.rbc.order_parts import Order
+from rbc_emulator.rbc.orders import ORDERS, parse_order
 from rbc_emulator.rbc.trackside import Trackside
 
 __all__ = [
@@ -17,7 +17,6 @@ __all__ = [
     "Ordered",
     "Trackside",
     "TracksideInput",
-    "TracksideOutput",
     "TrainView",
     "parse_order",
 ]

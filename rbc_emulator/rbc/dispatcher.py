@@ -17,6 +17,7 @@ from rbc_emulator.rbc.ma_message import position_of, tsr_key
 from rbc_emulator.rbc.ma_orders import MaOrders
 from rbc_emulator.rbc.occupancy import span
 from rbc_emulator.rbc.order_packets import OrderPackets, ends_of, on_line
+from rbc_emulator.rbc.order_parts import Order
 from rbc_emulator.rbc.parts import Parts
 from rbc_emulator.rbc.procedures import group_list
 from rbc_emulator.rbc.restrictions import located_header
@@ -36,7 +37,7 @@ class Dispatcher:
         self._radio = parts.radio
         self._text_ids = cycle(range(256))
         track = MaOrders(parts.context, parts.radio, parts.authorities, parts.restrictions)
-        self._handlers: dict[type[orders.Order], Callable[[Ticket, Any], None]] = {
+        self._handlers: dict[type[Order], Callable[[Ticket, Any], None]] = {
             orders.PositionReports: self._informing(OrderPackets.position_reports),
             orders.MaRequests: self._informing(OrderPackets.ma_requests),
             orders.NationalValues: self._informing(OrderPackets.national_values),
@@ -88,7 +89,7 @@ class Dispatcher:
     def _informing(
         self, write: Callable[[OrderPackets, Any], list[Packet]]
     ) -> Callable[[Ticket, Any], None]:
-        def handler(ticket: Ticket, order: orders.Order) -> None:
+        def handler(ticket: Ticket, order: Order) -> None:
             session = ticket.session
             packets = write(self._writer(session), order)
             self._inform(ticket, session, packets, packets[0].nid)

@@ -35,8 +35,6 @@ from rbc_emulator.rbc.order_parts import (
     listed,
 )
 
-__all__ = ["ORDERS", "Order", "parse_order"]
-
 _Word = BeforeValidator(lower_case)
 _List = BeforeValidator(listed)
 
@@ -384,13 +382,35 @@ ORDERS: Final[Mapping[str, type[Order]]] = MappingProxyType(
     {
         order.name: order
         for order in (
-            *(PositionReports, MaRequests, GiveMa, ShortenMa, ModeProfile),
-            *(EmergencyStop, RevokeEmergencyStop, Tsr, RevokeTsr),
-            *(RouteSuitability, TrackCondition, NationalValues, Text),
-            *(AuthoriseSr, Shunting, TrackAheadFree, RecogniseTripExit),
-            *(AcceptTrain, RejectTrain, AssignCoordinates, LevelTransition),
-            *(EstablishSession, Handover, EndSession, DropConnection),
-            *(SendMessage, SetSignal, Release, Answers),
+            PositionReports,
+            MaRequests,
+            GiveMa,
+            ShortenMa,
+            ModeProfile,
+            EmergencyStop,
+            RevokeEmergencyStop,
+            Tsr,
+            RevokeTsr,
+            RouteSuitability,
+            TrackCondition,
+            NationalValues,
+            Text,
+            AuthoriseSr,
+            Shunting,
+            TrackAheadFree,
+            RecogniseTripExit,
+            AcceptTrain,
+            RejectTrain,
+            AssignCoordinates,
+            LevelTransition,
+            EstablishSession,
+            Handover,
+            EndSession,
+            DropConnection,
+            SendMessage,
+            SetSignal,
+            Release,
+            Answers,
         )
     }
 )

@@ -1,6 +1,6 @@
 """Rules that judge both ends of a radio link. `live.watch` runs them on a bench."""
 
 from rbc_emulator.capture.check.checker import Checker
-from rbc_emulator.capture.check.rules import RULES, Finding, Rule, Settings
+from rbc_emulator.capture.check.rules import RULES, Finding, Settings
 
-__all__ = ["RULES", "Checker", "Finding", "Rule", "Settings"]
+__all__ = ["RULES", "Checker", "Finding", "Settings"]

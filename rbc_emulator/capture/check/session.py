@@ -43,9 +43,14 @@ class SessionCheck:
         self._answers = AnswerRules(known)
         # The first three decide whether a message is sound, on which the others build.
         self._rules = (
-            *(OrderRules(known), StampRules(known), ReferenceRules(known)),
-            *(ContactRules(known), AuthorityRules(known), self._answers),
-            *(ReportRules(known), RequestRules(known)),
+            OrderRules(known),
+            StampRules(known),
+            ReferenceRules(known),
+            ContactRules(known),
+            AuthorityRules(known),
+            self._answers,
+            ReportRules(known),
+            RequestRules(known),
         )
 
     def overlook(self, message: Message | None) -> None:
