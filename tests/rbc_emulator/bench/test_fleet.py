@@ -40,8 +40,13 @@ def test_every_train_of_a_fleet_arrives_and_is_counted(plan):
     by_message = {row["message"]: row for row in summary["requests"]}
     # In memory a message takes 20 ms each way.
     assert by_message[155] == {
-        "message": 155, "name": "session initiation", "sent": 3, "answered": 3,
-        "p50_ms": 40, "p99_ms": 40, "max_ms": 40,
+        "message": 155,
+        "name": "session initiation",
+        "sent": 3,
+        "answered": 3,
+        "p50_ms": 40,
+        "p99_ms": 40,
+        "max_ms": 40,
     }
 
 
