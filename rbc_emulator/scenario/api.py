@@ -22,7 +22,7 @@ from rbc_emulator.scenario import runner
 from rbc_emulator.scenario.adapter import Adapter
 from rbc_emulator.scenario.cases import check_all, find_cases
 from rbc_emulator.scenario.conditions import View
-from rbc_emulator.scenario.expectation import Expectation, Watch
+from rbc_emulator.scenario.expectation import Expectation
 from rbc_emulator.scenario.files import Part
 from rbc_emulator.scenario.interpreter import Checker, Context, Window
 from rbc_emulator.scenario.log import Entry, Mark, State
@@ -31,6 +31,7 @@ from rbc_emulator.scenario.results import CaseResult, Inconclusive, RunResult, V
 from rbc_emulator.scenario.scope import check_name
 from rbc_emulator.scenario.setup import LINE_VALUES, read_line, read_train
 from rbc_emulator.scenario.stage import Settings, Stage
+from rbc_emulator.scenario.watch import Watch
 
 T = TypeVar("T")
 Form = Mapping[str, Any]
@@ -291,7 +292,8 @@ class ScriptedBench(_Steps):
 
     async def _dispatch(self, watch: Watch, handler: Handler) -> None:
         while await self._stage.until(watch.scan, None):
-            self._stage.spawn(self._handle(watch.found.pop(0), handler))
+            if (entry := watch.found.pop(0)).index < self._stage.last_trigger:
+                self._stage.spawn(self._handle(entry, handler))
 
     async def _handle(self, entry: Entry, handler: Handler) -> None:
         stage, nid_engine = self._stage, entry.event.nid_engine
@@ -304,12 +306,20 @@ class ScriptedBench(_Steps):
         start = Mark(entry.index, entry.event.time, entry.state.position)
         _handling.set(replace(self._context, window=Window(start, start), chosen=actor, depth=1))
         if pending := handler(Train(self, actor.name), Seen(entry.event, entry.state)):
-            await pending
+            place = getattr(handler, "__name__", "a handler")
+            stage.reacting.append(place)
+            try:
+                await pending
+            finally:
+                stage.reacting.remove(place)
 
     async def close(self) -> None:
-        """Leave no train behind on someone else's equipment, and close the ports."""
+        """Let handlers end, leave no train on someone else's equipment, and close the ports."""
         try:
             self._stage.raise_if_aborted()
+            if self._stage.reacting:
+                settling = self._stage.finish_reactions()
+                await settling if self._running else self.run(settling)
         finally:
             await Deferred.fromCoroutine(runner.finish(self._stage))
 
@@ -317,7 +327,9 @@ class ScriptedBench(_Steps):
         await runner.begin(self._stage, _caller()[0])
         return self
 
-    async def __aexit__(self, *_: object) -> None:
+    async def __aexit__(self, error: object, *_: object) -> None:
+        if error is not None:
+            self._stage.end_reactions()
         await self.close()
 
 

@@ -26,6 +26,7 @@ from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.results import NotApplicable
 from rbc_emulator.scenario.scope import Scope, check_name, names_in
 from rbc_emulator.scenario.setup import LINE_VALUES, TrainSetup, read_line, read_train
+from rbc_emulator.scenario.when import holds
 
 MAX_TRAINS: Final = 100
 MAX_ERRORS_SHOWN: Final = 20
@@ -71,7 +72,7 @@ class Case:
                 when = keys.take("when")
                 keys.finish()
                 scope = Scope(ChainMap(dict(self.combination.values)), {})
-                if when is None or scope.holds(when):
+                if when is None or holds(when, scope, self.file.axes):
                     reasons.append(f"{scope.fill(reason, 'text')} ({clause})")
         return reasons[0] if reasons else ""
 
@@ -122,6 +123,7 @@ class Case:
         with suppress(NotApplicable):
             for plan in self.plans:
                 checker = Checker.start(plan.line, self.file.subs, plan.trains, plan.values)
+                checker.axes[self.file.source] = self.file.axes
                 for block in blocks:
                     checker.block(block)
 

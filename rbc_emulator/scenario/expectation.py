@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from copy import copy
+import math
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Final
 
 from etcs_stack.errors import InputError
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.built_in import MARK_SAMPLE, mark_value
-from rbc_emulator.scenario.conditions import Condition, View, read_condition
+from rbc_emulator.scenario.conditions import View, read_condition
 from rbc_emulator.scenario.conditions.content import about
 from rbc_emulator.scenario.conditions.state import PLACE
-from rbc_emulator.scenario.expressions import METRES, PLAIN, SECONDS, Quantity, amount
+from rbc_emulator.scenario.expressions import METRES, PLAIN, SECONDS, Powers, Quantity, amount
 from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.log import Entry, Mark
 from rbc_emulator.scenario.results import Inconclusive
 from rbc_emulator.scenario.scope import RANGE_SIGN, Later, check_name
 from rbc_emulator.scenario.stage import named
 from rbc_emulator.scenario.wanted import Measured, bounds, wanted
+from rbc_emulator.scenario.watch import SHOWN, SLACK, Watch
 
 if TYPE_CHECKING:
     from rbc_emulator.scenario.interpreter import Checker, Context
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 DEFAULT_WITHIN: Final = 10.0
 _TO_A_PLACE: Final = 600.0
 _TIME: Final = Measured(SECONDS, 0.5)
-_SHOWN: Final = 3
 
 
 class Span:
@@ -43,7 +42,7 @@ class Span:
         self.powers = scale.powers
 
     def __contains__(self, value: float | None) -> bool:
-        return value is not None and self.low - 1e-6 <= value <= self.high + 1e-6
+        return value is not None and self.low - SLACK <= value <= self.high + SLACK
 
 
 def _span(keys: Keys, key: str, scale: Measured | None) -> Span | None:
@@ -55,83 +54,6 @@ def _span(keys: Keys, key: str, scale: Measured | None) -> Span | None:
             first = next(iter(written.values()), "") if isinstance(written, dict) else written
             scale = PLACE if amount(RANGE_SIGN.split(str(first))[0])[1] == METRES else _TIME
         return Span(written, scale)
-
-
-class Watch:
-    """Follows the log for one condition and one train.
-
-    A state counts each time it comes about; with `at_once`, also if it holds when the watch begins.
-    """
-
-    def __init__(
-        self,
-        condition: Condition,
-        context: Context,
-        since: Mark,
-        view: View,
-        *,
-        at_once: bool = False,
-        during: Condition | None = None,
-        used_too: bool = False,
-        any_train: bool = False,
-    ) -> None:
-        self.found: list[Entry] = []
-        self.misses: list[Entry] = []
-        self._condition, self._during, self._view = condition, during, view
-        self._stage = context.stage
-        self._actor = context.actor if context.stage.actors and not any_train else None
-        self._next = since.entry
-        self._first = since.entry if since.sent is None else since.sent
-        self._used_too = used_too
-        self._held = False
-        if condition.on_state and not at_once:
-            entries = self._stage.log.entries
-            before = (entries[i] for i in range(since.entry - 1, -1, -1) if self._ours(entries[i]))
-            last = next((entry for entry in before if entry.event.nid_engine is not None), None)
-            self._held = last is not None and condition.matches(last, view)
-        elif condition.on_state:
-            self._state(self._stage.present(self._actor))
-
-    def _ours(self, entry: Entry) -> bool:
-        return self._actor is None or entry.event.nid_engine in (None, self._actor.nid_engine)
-
-    def _state(self, entry: Entry) -> None:
-        holds = self._condition.matches(entry, self._view)
-        if holds and not self._held:
-            self.found.append(entry)
-        self._held = holds
-
-    def scan(self) -> list[Entry]:
-        entries, condition, view = self._stage.log.entries, self._condition, self._view
-        for entry in entries[self._next :]:
-            if not self._ours(entry):
-                continue
-            if condition.on_state:
-                if entry.event.nid_engine is not None:
-                    self._state(entry)
-            elif condition.concerns(entry, view) and entry.origin >= self._first:
-                if (
-                    (self._used_too or not entry.used)
-                    and condition.matches(entry, view)
-                    and (self._during is None or self._during.matches(entry, view))
-                ):
-                    self.found.append(entry)
-                else:
-                    self.misses.append(entry)
-        self._next = len(entries)
-        return self.found
-
-    def describe(self, entry: Entry) -> str:
-        position = entry.state.position
-        where = "" if position is None else f", {position:.0f} m"
-        used = " (it met an earlier expectation)" if entry.used else ""
-        return f"at {entry.event.time:.2f} s{where}: {self._condition.describe(entry)}{used}"
-
-    def nothing(self, seconds: float) -> str:
-        if self._condition.on_state:
-            return self.describe(self._stage.present(self._actor))
-        lines = [self.describe(entry) for entry in self.misses[-_SHOWN:]]
-        return "\n".join([f"no match in {seconds:g} s" + "; nearest:" * bool(lines), *lines])
 
 
 class Expectation:
@@ -160,6 +82,8 @@ class Expectation:
         if not forbidden:
             self._read_how(keys)
         self.condition = read_condition(keys, line)
+        if forbidden:
+            self.condition.refuse_if_impossible()
         self._samples = {k: self.condition.sample(v) for k, v in self._captures.items()}
         if self.condition.on_state and self._during:
             raise InputError("'while' goes with an event; put a state's keys side by side")
@@ -192,7 +116,7 @@ class Expectation:
         view = View(context.stage, self._forbidden)
         return self.condition.lacks(view) or (self._during.lacks(view) if self._during else None)
 
-    def _start(self, context: Context, in_order: bool = False) -> Mark:
+    def start(self, context: Context, in_order: bool = False) -> Mark:
         since = self._since or ("previous" if in_order else "")
         fixed = {"": context.window.start, "previous": context.window.previous}
         if since == "now":
@@ -207,10 +131,11 @@ class Expectation:
             return Watch(self.condition, context, context.here(), view, at_once=True)
         return Watch(self.condition, context, start, view, during=self._during, used_too=used_too)
 
-    def patience(self, context: Context, start: Mark) -> float:
+    def patience(self, context: Context, start: Mark, spent: float = 0.0) -> float:
+        """How long it may still be awaited, when its step has `spent` some time on others."""
         if self._own_within is not None:
             return self._own_within
-        within, times = self._within, self._count.low if self._count else 1
+        within, times = max(0.0, self._within - spent), self._needed
         if self._at or (self._every and self._every.powers == METRES):
             within = max(within, _TO_A_PLACE)
         elif self._every:
@@ -220,31 +145,43 @@ class Expectation:
             within += max(0.0, start.time + latest - context.stage.now)
         return within
 
-    async def meet(self, context: Context, in_order: bool = False) -> Entry | None:
+    @property
+    def _needed(self) -> int:
+        return max(1, int(self._count.low)) if self._count else 1
+
+    async def meet(
+        self, context: Context, in_order: bool = False, spent: float = 0.0
+    ) -> Entry | None:
         """The first entry that met it. Raises ScenarioFailed."""
         if interface := self.lacks(context):
             await self._ask(context, interface)
             return None
-        stage, start = context.stage, self._start(context, in_order)
+        stage, start = context.stage, self.start(context, in_order)
         watch = self.watch(context, start)
         if in_order and self.condition.on_state and not self._since:
             watch = Watch(self.condition, context, stage.log.before_effect(start), View(stage))
-        needed = max(1, int(self._count.low)) if self._count else 1
         counting = self._period is not None and not self.condition.on_state
-        waited = self._period if counting else self.patience(context, start)
-        await stage.until(lambda: len(watch.scan()) >= needed and not counting, waited)
-        found = watch.found if counting else watch.found[:needed]
+        waited = self._period if counting else self.patience(context, start, spent)
+        deadline = math.inf
+        if self._own_within is not None and not self.condition.on_state:
+            deadline = stage.now + self._own_within - (0.0 if in_order else spent)
+        await stage.until(lambda: len(watch.scan()) >= self._needed and not counting, waited)
+        found = watch.found if counting else watch.found[: self._needed]
+        if (counting or spent) and found and found[0].event.time > deadline + SLACK:
+            if not self._optional:
+                context.fail(f"too late, {watch.describe(found[0])}")
+            found = []
         if not found and self._optional:
             context.record.detail = "it did not happen, and is optional"
             self.keep(context, None)
             return None
         if not (len(found) in self._count if self._count else len(found) > bool(self._every)):
-            lines = [f"{len(found)} in {waited:g} s", *map(watch.describe, found[-_SHOWN:])]
+            lines = [f"{len(found)} in {waited:g} s", *map(watch.describe, found[-SHOWN:])]
             context.fail("\n".join(lines) if found else watch.nothing(waited or 0))
         if found:
             self.judge(context, watch, found, start)
         if self._period is not None and self.condition.on_state:
-            await self._holds(context, self._period)
+            await self._holds(context, found[0], self._period)
         context.passed(watch.describe(found[0]) if found else "none")
         self.use(context, found)
         return found[0] if found else None
@@ -261,11 +198,10 @@ class Expectation:
             if context.record.outcome == "not observable":
                 raise Inconclusive("what it waits for is not observable")
             return
-        start = self._start(context)
+        start = self.start(context)
         watch, waited = self.watch(context, start), self.patience(context, start)
-        needed = max(1, int(self._count.low)) if self._count else 1
-        if await context.stage.until(lambda: len(watch.scan()) >= needed, waited):
-            self.judge(context, watch, watch.found[:needed], start)
+        if await context.stage.until(lambda: len(watch.scan()) >= self._needed, waited):
+            self.judge(context, watch, watch.found[: self._needed], start)
             self.keep(context, watch.found[0])
         elif self._optional:
             self.keep(context, None)
@@ -280,20 +216,16 @@ class Expectation:
             context.fail(watch.describe(first))
         if every := self._every:
             for one, other in pairwise(found):
-                gap = other.event.time - one.event.time
-                if every.powers == METRES:
-                    gap = abs((other.state.position or 0) - (one.state.position or 0))
-                if gap not in every:
-                    gap_text = Quantity(gap, every.powers)
-                    context.fail(f"a gap of {gap_text}, ending {watch.describe(other)}")
-            if self._period is not None and every.powers == SECONDS:
-                silence = context.stage.now - found[-1].event.time
-                if silence > every.high:
-                    context.fail(f"none in the {silence:.2f} s since {watch.describe(found[-1])}")
+                if (gap := _gap(one, other, every.powers)).value not in every:
+                    context.fail(f"a gap of {gap}, ending {watch.describe(other)}")
+            if self._period is not None:
+                silence = _gap(found[-1], context.stage.present(context.actor), every.powers)
+                if silence.value > every.high:
+                    context.fail(f"none in the {silence} since {watch.describe(found[-1])}")
 
-    async def _holds(self, context: Context, period: float) -> None:
-        watch = Watch(_Not(self.condition), context, context.here(), View(context.stage))
-        if await context.stage.until(watch.scan, period):
+    async def _holds(self, context: Context, held: Entry, period: float) -> None:
+        watch, end = Watch.for_the_end(self.condition, context, held), held.event.time + period
+        if await context.stage.until(lambda: watch.by(end), max(0.0, end - context.stage.now)):
             context.fail(f"it ended {watch.describe(watch.found[0])}")
 
     def use(self, context: Context, found: list[Entry]) -> None:
@@ -321,38 +253,37 @@ class Expectation:
         """For `expect_no`: a watch that must stay empty, or None if it is not observable."""
         if self.lacks(context):
             return None
-        watch = self.watch(context, self._start(context))
+        watch = self.watch(context, self.start(context))
         if self.condition.on_state:
             present = context.stage.present(context.actor)
             if self.condition.matches(present, View(context.stage)):
                 watch.found.append(present)
         return watch
 
-    def shortened(self, within: float) -> Expectation:
-        """The same, with what is left of a time that several share."""
-        twin = copy(self)
-        twin._within = within
-        return twin
+    def refuse(self, where: str, *keys: str) -> None:
+        """These keys would have no effect there."""
+        given = Keys(self.written, where)
+        for key in keys:
+            if key in given:
+                raise InputError(f"{key!r} cannot stand in {where}")
 
     def refuse_timing(self, where: str) -> None:
         spans = (self._period, self._own_within, self._after, self._at, self._every, self._count)
         if self._optional or self._since or any(each is not None for each in spans):
             raise InputError(f"{where} takes a condition, 'while', 'capture' and 'as', and no more")
 
-    def racer(self, context: Context) -> tuple[Callable[[], Any], Callable[[], Entry], Watch]:
-        """For `any_of`: whether it is met, how to conclude if it is the first, and its watch."""
-        if self._period is not None or self._count or self._optional:
-            raise InputError("'for', 'count' and 'optional' cannot stand inside any_of")
-        start = self._start(context)
-        watch = self.watch(context, start)
+    def accept(self, context: Context, watch: Watch, start: Mark) -> Entry:
+        """For `any_of`: this one came first."""
+        self.judge(context, watch, watch.found[:1], start)
+        context.passed(watch.describe(watch.found[0]))
+        self.use(context, watch.found[:1])
+        return watch.found[0]
 
-        def conclude() -> Entry:
-            self.judge(context, watch, watch.found[:1], start)
-            context.passed(watch.describe(watch.found[0]))
-            self.use(context, watch.found[:1])
-            return watch.found[0]
 
-        return watch.scan, conclude, watch
+def _gap(one: Entry, other: Entry, powers: Powers) -> Quantity:
+    if powers == METRES:
+        return Quantity(abs((other.state.position or 0) - (one.state.position or 0)), METRES)
+    return Quantity(other.event.time - one.event.time, SECONDS)
 
 
 def _just_after(entry: Entry, context: Context) -> Mark:
@@ -360,16 +291,3 @@ def _just_after(entry: Entry, context: Context) -> Mark:
     # Messages that were under way at this moment still arrive after it.
     sent = min(entry.origin, context.window.start.entry)
     return Mark(index, entry.event.time, entry.state.position, sent)
-
-
-class _Not(Condition):
-    on_state = True
-
-    def __init__(self, condition: Condition) -> None:
-        self._condition = condition
-
-    def matches(self, entry: Entry, view: View) -> bool:
-        return not self._condition.matches(entry, view)
-
-    def describe(self, entry: Entry) -> str:
-        return self._condition.describe(entry)

@@ -5,7 +5,7 @@ from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Final
 
@@ -17,6 +17,7 @@ from rbc_emulator.line.load import table_files
 from rbc_emulator.scenario.keys import Keys, located
 from rbc_emulator.scenario.scope import Scope, check_name, listed
 from rbc_emulator.scenario.setup import stamp
+from rbc_emulator.scenario.when import Axes, holds
 
 MAX_COMBINATIONS: Final = 10_000
 MAX_INCLUDE_DEPTH: Final = 10
@@ -106,6 +107,17 @@ class ScenarioFile:
     def id(self) -> str:
         return self.text("id") or Path(self.source).stem
 
+    @cached_property
+    def axes(self) -> Axes:
+        """The parameters that only `matrix` and `variants` give values to."""
+        axes: dict[str, list[object]] = {}
+        for key in ("matrix", "variants"):
+            for row in self.top[key].items() if key in self.top else ():
+                for name, values in row.by_key(key).items():
+                    if name != "when" and name not in self.parameters:
+                        axes.setdefault(name, []).extend(listed(values.value))
+        return axes
+
     def combinations(self, key: str, outer: Mapping[str, Any]) -> list[Combination]:
         """Of `matrix` or `variants`: the rows one after another, each multiplied out."""
         found: dict[str, Combination] = {}
@@ -113,7 +125,8 @@ class ScenarioFile:
             with row.blamed():
                 keys = Keys(row.value, key)
                 when = keys.take("when")
-                if when is not None and not Scope(ChainMap(dict(outer)), {}).holds(when):
+                scope = Scope(ChainMap(dict(outer)), {})
+                if when is not None and not holds(when, scope, self.axes):
                     continue
                 axes = {check_name(name): listed(each) for name, each in keys.rest().items()}
                 if not axes or not all(axes.values()):

@@ -20,6 +20,7 @@ from rbc_emulator.scenario.scope import Later, Scope, names_in
 from rbc_emulator.scenario.stage import Actor, Stage, Stopped, named
 from rbc_emulator.scenario.steps import STEPS, Step, Written
 from rbc_emulator.scenario.wanted import show
+from rbc_emulator.scenario.when import Axes, holds
 
 MAX_DEPTH: Final = 30
 MAX_STEPS: Final = 100_000
@@ -32,6 +33,10 @@ COMMON_KEYS: Final = {
 }
 _RECENT: Final = 10
 _MAX_CACHED: Final = 50_000
+
+
+class _Placed(Inconclusive):
+    """It already names the innermost step."""
 
 
 @dataclass
@@ -113,6 +118,7 @@ class Checker:
     scope: Scope
     marks: dict[str, None]
     reactions: dict[str, None] = field(default_factory=dict)
+    axes: dict[str, Axes] = field(default_factory=dict)  # by file: a library serves others too
     count: list[int] = field(default_factory=lambda: [0])
     depth: int = 0
     unsure: bool = False  # only the run tells whether these steps are taken, or how often
@@ -148,14 +154,14 @@ class Checker:
         if self.count[0] > MAX_STEPS:
             raise InputError(f"more than the limit of {MAX_STEPS:,} steps")
         shape, checker = _shape(part), self
-        if "when" in shape.common:
-            holds = self.scope.holds(shape.common["when"])
-            if self.scope.guessed:
-                checker = replace(self, unsure=True)
-            elif not holds:
-                return
         if "train" in shape.common:
             named(self.scope.fill(shape.common["train"]), self.trains, "train")
+        if "when" in shape.common:
+            taken = holds(shape.common["when"], self.scope, self.axes.get(part.source))
+            if taken is None:
+                checker = replace(self, unsure=True)
+            elif not taken:
+                return
         for key in ("title", "preset"):
             self.scope.fill(shape.common.get(key), key)
         _build(shape, self.scope, self.line, part)[0].check(checker)
@@ -233,13 +239,13 @@ class Context:
                 raise InputError(f"more than the limit of {MAX_STEPS:,} steps")
             shape, scope = _shape(part), self.scope
             common = shape.common
-            if "when" in common and not scope.holds(common["when"]):
-                return None
             chosen = self.chosen
             if "train" in common:
                 chosen = named(scope.fill(common["train"]), stage.actors, "train")
             context = replace(self, record=record, chosen=chosen, kind=shape.kind)
             scope = context.scope
+            if "when" in common and not holds(common["when"], scope):
+                return None
             record.text = shape.kind
             stage.steps.append(record)
             record.title, record.preset = (
@@ -257,12 +263,10 @@ class Context:
             raise located(error, part.source, part.value, part.line) from None
         except Inconclusive as error:
             record.outcome = "not observable"
-            if hasattr(error, "placed"):
+            if isinstance(error, _Placed):
                 raise
             record.detail = str(error)
-            placed = Inconclusive(f"{part.source}:{part.line}: {error}")
-            setattr(placed, "placed", True)  # noqa: B010
-            raise placed from None
+            raise _Placed(f"{part.source}:{part.line}: {error}") from None
         except ScenarioFailed:
             record.outcome = "failed"
             raise

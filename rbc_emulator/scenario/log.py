@@ -9,6 +9,8 @@ from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import Event, MessageEvent, MotionEvent
 from rbc_emulator.bench.running_train import CYCLE
 
+_Sent = tuple[int | None, bytes]  # with NID_ENGINE: two trains may get the same bytes
+
 
 class State(NamedTuple):
     """Of someone else's train we have no DMI or TIU, and the position and speed last reported."""
@@ -42,10 +44,10 @@ class Mark(NamedTuple):
 class Log:
     def __init__(self, bench: Bench, on_entry: Callable[[], None]) -> None:
         self.entries: list[Entry] = []
-        self.under_way: dict[bytes, int] = {}  # sent, and not yet received by our other end
+        self.under_way: dict[_Sent, int] = {}  # sent, and not yet received by our other end
         self._bench = bench
         self._on_entry = on_entry
-        self._sendings: dict[bytes, int] = {}
+        self._sendings: dict[_Sent, int] = {}
         self._moved: dict[int | None, MotionEvent] = {}
         bench.subscribe(Event, self._add)
 
@@ -79,10 +81,11 @@ class Log:
         if isinstance(event, MotionEvent):
             self._moved[event.nid_engine] = event
         elif isinstance(event, MessageEvent):
+            sent = event.nid_engine, event.payload
             if event.sent:
-                self._sendings[event.payload] = self.under_way[event.payload] = index
+                self._sendings[sent] = self.under_way[sent] = index
             elif event.echo:
-                origin = self._sendings.get(event.payload, index)
-                self.under_way.pop(event.payload, None)
+                origin = self._sendings.get(sent, index)
+                self.under_way.pop(sent, None)
         self.entries.append(Entry(index, event, self.state(event.nid_engine, event.time), origin))
         self._on_entry()

@@ -25,7 +25,6 @@ from rbc_emulator.scenario.stage import Actor, Settings, Stage
 
 MAX_SIMULATED: Final = 7 * 86_400.0
 EXPECTS_NOTHING: Final = "the scenario expects nothing"
-_TO_FINISH: Final = 600.0
 _TO_STOP: Final = 180.0
 _TO_LEAVE: Final = 20.0
 
@@ -86,12 +85,9 @@ async def _await_callers(stage: Stage) -> None:
         raise Inconclusive(_unreached(stage) or "not every on-board has called")
 
 
-async def _steps(stage: Stage, context: Context, block: Part) -> None:
+async def _steps(context: Context, block: Part) -> None:
     await context.block(block)
-    await stage.sleep(0)  # a reaction to the last event begins
-    stage.reactions.clear()
-    if not await stage.until(lambda: not stage.reacting, _TO_FINISH):
-        raise Inconclusive(f"{stage.reacting[0]}: the reaction had not ended with the scenario")
+    await context.stage.finish_reactions()
 
 
 async def _play(stage: Stage, case: Case, plan: Plan) -> tuple[Verdict, str]:
@@ -104,7 +100,7 @@ async def _play(stage: Stage, case: Case, plan: Plan) -> tuple[Verdict, str]:
         for name, setup in plan.trains.items():
             stage.add_train(name, setup)
         await _await_callers(stage)
-        await _steps(stage, context, top["steps"])
+        await _steps(context, top["steps"])
         if watching:
             fail_on_errors(watching, stage.log)
     except Exception as error:
@@ -112,7 +108,7 @@ async def _play(stage: Stage, case: Case, plan: Plan) -> tuple[Verdict, str]:
     if "finally" in top:
         stage.end_reactions()
         try:
-            await _steps(stage, context, top["finally"])
+            await _steps(context, top["finally"])
         except Exception as error:
             errors.append(error)
     if errors:

@@ -23,6 +23,12 @@ from rbc_emulator.scenario.expressions import (
 MAX_TEXT: Final = 10_000
 MAX_PARTS: Final = 100_000  # of one value
 
+
+class Raw(int):
+    """As a sample: the raw value of a variable, which no word equals."""
+
+
+A_RAW: Final = Raw(1)
 A_DISTANCE: Final = Quantity(100, METRES)
 A_DURATION: Final = Quantity(1, SECONDS)
 A_SPEED: Final = Quantity(10 / 3.6, VELOCITY)
@@ -102,7 +108,7 @@ class Scope:
     ) -> None:
         self.values = values
         self.built_in = built_in
-        self.guessed = False  # the latest `fill` or `holds` met a `Later`
+        self.guessed = False  # the latest `fill` met a `Later`
 
     def inner(self, values: dict[str, Any]) -> "Scope":
         return Scope(self.values.new_child(values), self.built_in)
@@ -132,7 +138,7 @@ class Scope:
             value = parts[keys[key]]
         return Later(value) if later else value
 
-    def _look_up(self, name: str) -> object:
+    def look_up(self, name: str) -> object:
         value = self.raw(name)
         if isinstance(value, Later):
             self.guessed, value = True, value.sample
@@ -187,13 +193,11 @@ class Scope:
         earlier, self.guessed = self.guessed, False
         value: object
         if (relative := _RELATIVE.fullmatch(text)) and tokens(relative[1]):
-            way = amount(self._look_up("heading"))[0] * (
-                1 if relative[2].lower() == "ahead" else -1
-            )
-            distance = measure(evaluate(relative[1], self._look_up, self._checking), METRES)
-            value = Quantity(measure(self._look_up("front"), METRES) + way * distance, METRES)
+            way = amount(self.look_up("heading"))[0] * (1 if relative[2].lower() == "ahead" else -1)
+            distance = measure(evaluate(relative[1], self.look_up, self._checking), METRES)
+            value = Quantity(measure(self.look_up("front"), METRES) + way * distance, METRES)
         elif "$" in text and _OPERATOR.search(text) and tokens(text):
-            value = evaluate(text, self._look_up, self._checking)
+            value = evaluate(text, self.look_up, self._checking)
         else:
             value = self._interpolate(written)
         if self.guessed and isinstance(value, Quantity | int) and not isinstance(value, bool):
@@ -209,8 +213,8 @@ class Scope:
     def _interpolate(self, text: str) -> object:
         def value_of(found: re.Match[str]) -> object:
             if found[2] is not None:
-                return evaluate(found[2], self._look_up, self._checking)
-            return self._look_up(found[1]) if found[1] else "$"
+                return evaluate(found[2], self.look_up, self._checking)
+            return self.look_up(found[1]) if found[1] else "$"
 
         if "$" not in text:
             return text
@@ -220,19 +224,3 @@ class Scope:
         if len(filled) > MAX_TEXT:
             raise InputError(f"a text is longer than the limit of {MAX_TEXT} characters")
         return filled
-
-    def holds(self, when: object) -> bool:
-        """Whether each named value is as wanted; of a list of such mappings, any one."""
-        from rbc_emulator.scenario.wanted import Anything, wanted
-
-        self.guessed, found = False, False
-        for case in listed(when):
-            if not isinstance(case, Mapping) or not case:
-                raise InputError("'when' takes names with values, like {mode: [FS, OS]}")
-            verdicts = []
-            for name, written in case.items():
-                value = self._look_up(str(name).removeprefix("$"))
-                test = wanted(self._fill(written, ""), Anything())
-                verdicts.append(test([] if value is None else [value]))
-            found |= all(verdicts)
-        return found

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import math
 import threading
 from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass
@@ -24,10 +25,11 @@ from rbc_emulator.capture.writer import CaptureWriter
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.adapter import Adapter
 from rbc_emulator.scenario.log import Entry, Log, Mark
-from rbc_emulator.scenario.results import RunResult, StepResult, Verdict
+from rbc_emulator.scenario.results import Inconclusive, RunResult, StepResult, Verdict
 from rbc_emulator.scenario.setup import TrainSetup
 
 MAX_EVENTS: Final = 2_000_000
+_TO_FINISH: Final = 600.0
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Stage:
         self.groups: dict[int, float] = {}  # where the groups lie that steps have added
         self.reactions: dict[str, object] = {}  # those in force, by name
         self.reacting: list[str] = []  # the places of those that are in the middle of their steps
+        self.last_trigger = math.inf  # entries from this index on start no reaction
         self.extras: dict[str, Any] = {}  # what families of steps keep for one run
         self.tidy_up: list[Callable[[], Coroutine[Any, Any, None]]] = []  # on their equipment
         self.steps: list[StepResult] = []
@@ -218,8 +221,16 @@ class Stage:
         if self._ended is not None:
             raise self._ended
 
+    async def finish_reactions(self) -> None:
+        """React to what has happened, and to nothing later: a reaction may yet fail."""
+        await self.sleep(0)  # a reaction to the last event begins
+        self.last_trigger = len(self.log.entries)
+        if not await self.until(lambda: not self.reacting, _TO_FINISH):
+            raise Inconclusive(f"{self.reacting[0]}: the reaction had not ended with the scenario")
+
     def end_reactions(self) -> None:
         """After this, waiting works again, for tidying up."""
+        self.last_trigger = math.inf
         self._ended = Stopped()
         self._wake()
         self._ended = None
@@ -254,7 +265,10 @@ class Stage:
             if isinstance(event, JruEvent) and event.nid_engine is not None:
                 records.setdefault(event.nid_engine, [file_start()]).append(event.data)
         return RunResult(
-            *(variant, verdict, reason, self.steps),
+            variant,
+            verdict,
+            reason,
+            self.steps,
             list(filter(is_shown, events)),
             self.presets,
             self._capture.getvalue(),

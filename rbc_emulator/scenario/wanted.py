@@ -149,6 +149,8 @@ def _part(key: str, written: object, scale: Scale) -> Test:
             test = wanted(written, scale)
             return lambda values: bool(values or scale.may_be_absent) and not test(values)
         case "all":
+            if not listed(written):
+                raise InputError("'all' of an empty list says nothing")
             tests = [wanted(each, scale) for each in listed(written)]
             return lambda values: all(test(values) for test in tests)
         case "each":

@@ -32,6 +32,9 @@ class Condition:
         """The interface that it needs and that we do not have on this equipment."""
         return None
 
+    def refuse_if_impossible(self) -> None:
+        """For `expect_no`, which would pass for ever. Raises InputError."""
+
     def concerns(self, entry: Entry, view: View) -> bool:
         """Whether the entry is of the right kind, and so worth showing if it does not match."""
         return True

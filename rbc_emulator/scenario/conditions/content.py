@@ -22,9 +22,10 @@ from etcs_stack.language import (
 from etcs_stack.language.layout import Items, Repeat, Variable, same_level, variables_in
 from etcs_stack.language.values import step_of, written
 from etcs_stack.quantities import KMH
+from onboard_stub import entries
 from rbc_emulator.scenario.expressions import METRES, PLAIN, SECONDS, VELOCITY, Quantity, amount
 from rbc_emulator.scenario.keys import Keys
-from rbc_emulator.scenario.scope import A_DISTANCE, A_DURATION, A_SPEED, listed
+from rbc_emulator.scenario.scope import A_DISTANCE, A_DURATION, A_RAW, A_SPEED, listed, same_word
 from rbc_emulator.scenario.wanted import Scale, Test, Texts, wanted
 
 Content = Message | Telegram
@@ -80,7 +81,7 @@ class VariableScale(Scale):
     def sample(self) -> object:
         if self._is_quantity:
             return {"m": A_DISTANCE, "s": A_DURATION, "km/h": A_SPEED}[self.variable.unit]
-        return "1" if self.variable.coding == "bcd" else 1
+        return "1" if self.variable.coding == "bcd" or self.variable.key == "X_TEXT" else A_RAW
 
     def captured(self, reading: Reading) -> object:
         if self._is_quantity and (value := self.in_si(reading)) is not None:
@@ -113,6 +114,19 @@ def _find(fields: Mapping[str, Any], key: str, q_scale: int | None) -> Iterator[
         elif isinstance(value, list):
             for element in value:
                 yield from _find(element, key, q_scale)
+
+
+def message_numbers(written: object) -> frozenset[int] | None:
+    """None is any."""
+    if same_word(written, "any"):
+        return None
+    numbers = frozenset(int(str(entries.integer(255)(each))) for each in listed(written))
+    for nid in numbers:
+        if not any(nid in language_of(version).messages for version in VERSIONS):
+            raise InputError(f"message: no system version has a message {nid}")
+    if not numbers:
+        raise InputError("message: an empty list matches nothing")
+    return numbers
 
 
 def _packet_numbers(written: object) -> frozenset[int]:
@@ -160,7 +174,9 @@ def _packet_pattern(form: object, version: SystemVersion, from_train: bool) -> t
     keys = Keys(form, "a packet")
     if "packet" not in keys:
         raise InputError('packets: a packet starts with "packet: NUMBER"')
-    nid = min(_packet_numbers(keys.take("packet")))
+    if len(numbers := _packet_numbers(keys.take("packet"))) != 1:
+        raise InputError("packets: each has one packet number")
+    (nid,) = numbers
     layouts = (language_of(each).packets(from_train).get(nid) for each in (version, *VERSIONS))
     layout = next((each for each in layouts if each), None)
     return nid, _Fields(keys, (*layout.header, *layout.fields) if layout else (), version)
@@ -171,7 +187,9 @@ class Pattern:
 
     def __init__(self, keys: Keys, version: SystemVersion, from_train: bool) -> None:
         self._version = version
-        self._packet = _packet_numbers(keys.take("packet")) if "packet" in keys else None
+        self.chosen = _packet_numbers(keys.take("packet")) if "packet" in keys else None
+        if self.chosen is not None and not self.chosen:
+            raise InputError("packet: an empty list matches nothing")
         self._no_packet = _packet_numbers(keys.take("no_packet", []))
         forms = listed(keys.take("packets", []))
         self._packets = [_packet_pattern(form, version, from_train) for form in forms]
@@ -181,21 +199,34 @@ class Pattern:
             with about(name):
                 self.tests[variable] = _test(variable, value)
 
-    def _chosen(self, content: Content) -> list[Packet]:
-        return [p for p in content.packets if self._packet is None or p.nid in self._packet]
+    def refuse_unknown_packets(self, from_train: Iterable[bool]) -> None:
+        """For the directions given."""
+        known = {nid for way in from_train for v in VERSIONS for nid in language_of(v).packets(way)}
+        if unknown := {*(self.chosen or ()), *(nid for nid, _ in self._packets)} - known:
+            raise InputError(f"packet: no system version has a packet {min(unknown)} this way")
+
+    def _sought_in(self, content: Content) -> list[Packet]:
+        return [p for p in content.packets if self.chosen is None or p.nid in self.chosen]
 
     def readings(self, key: str, content: Content, version: SystemVersion) -> list[Reading]:
         """A variable of the header hides those of the packets."""
         if key in _COMPUTED:
-            fields = flat_fields(content, version)
-            return [Reading(raw) for name, raw in fields if name.partition("(")[0] == key]
+            found, sought = [], True
+            for name, raw in flat_fields(content, version):
+                if name == "NID_PACKET":
+                    sought = self.chosen is None or raw in self.chosen
+                if sought and name.partition("(")[0] == key:
+                    found.append(Reading(raw))
+            return found
         return list(_find(content.fields, key, None)) or [
-            reading for each in self._chosen(content) for reading in _find(each.fields, key, None)
+            reading
+            for each in self._sought_in(content)
+            for reading in _find(each.fields, key, None)
         ]
 
     def has_packets(self, content: Content) -> bool:
         return (
-            (self._packet is None or bool(self._chosen(content)))
+            (self.chosen is None or bool(self._sought_in(content)))
             and not any(packet.nid in self._no_packet for packet in content.packets)
             and all(
                 any(p.nid == nid and fields.match(p.fields, None) for p in content.packets)
@@ -205,7 +236,7 @@ class Pattern:
 
     @property
     def names_packets(self) -> bool:
-        return bool(self._packet or self._no_packet or self._packets)
+        return bool(self.chosen or self._no_packet or self._packets)
 
     def match(self, content: Content | None, version: SystemVersion) -> bool:
         if content is None:

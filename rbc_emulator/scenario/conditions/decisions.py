@@ -18,15 +18,17 @@ from rbc_emulator.scenario.wanted import Anything, Scale, Texts, Words, show, wa
 
 # The set of kinds is open, so only a near miss of one of these is taken for a slip.
 _COMMON_KINDS: Final = (
-    *("accepted", "rejected", "ignored", "withheld", "refused", "fault", "finding", "warning"),
-    *("authority", "connection", "session", "position", "mission", "handover", "unsuitable"),
-)
+    "accepted", "rejected", "ignored", "withheld", "refused", "fault", "finding", "warning",
+    "authority", "connection", "session", "position", "mission", "handover", "unsuitable",
+)  # fmt: skip
 
 
 class _Clauses(Scale):
     """A clause covers its sub-clauses: 4.8.3 is found in "4.8.3.1.1 [3]", and not in "4.8.30"."""
 
     def equals(self, written: object) -> Callable[[Any], bool]:
+        if isinstance(written, float):
+            raise InputError(f"clause: put {written} in quotes, or a final 0 would be lost")
         pattern = re.compile(rf"(?<![\d.]){re.escape(str(written))}(?!\d)")
         return lambda clause: bool(pattern.search(clause))
 

@@ -15,7 +15,7 @@ from onboard_stub.jru.view import as_text
 from rbc_emulator.bench.events import JruEvent
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.conditions.base import Condition, View, condition
-from rbc_emulator.scenario.conditions.content import Pattern, Reading, about
+from rbc_emulator.scenario.conditions.content import Pattern, Reading, about, message_numbers
 from rbc_emulator.scenario.expressions import METRES, PLAIN, VELOCITY, amount
 from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.log import Entry
@@ -92,6 +92,8 @@ class JruCondition(Condition):
 
     def __init__(self, keys: Keys, line: Line) -> None:
         self._numbers = frozenset(map(_layout_number, listed(keys.take("jru"))))
+        if not self._numbers:
+            raise InputError("jru: an empty list matches nothing")
         leaves = list(_leaves(i for nid in self._numbers for i in messages.BY_NUMBER[nid].items))
         self._own = {e.name: e for e in (*_OWN_HEADER, *leaves) if not isinstance(e, Data)}
         self._tests: dict[str, Test] = {}
@@ -100,8 +102,6 @@ class JruCondition(Condition):
                 with about(name):
                     scale = _VarScale(item) if isinstance(item, Var) else Texts()
                     self._tests[name] = wanted(keys.take(name.lower()), scale)
-        from rbc_emulator.scenario.conditions.radio import message_numbers
-
         self._messages = message_numbers(keys.take("message", "any"))
         self._pattern = Pattern(keys, line.system_version, bool(self._numbers & {5, 10}))
         if not any(isinstance(leaf, Data) for leaf in leaves):
@@ -113,6 +113,9 @@ class JruCondition(Condition):
 
     def lacks(self, view: View) -> str | None:
         return None if view.stage.trains_are_ours else "jru"
+
+    def refuse_if_impossible(self) -> None:
+        self._pattern.refuse_unknown_packets([False, True])
 
     def concerns(self, entry: Entry, view: View) -> bool:
         return isinstance(entry.event, JruEvent) and entry.event.data[0] in self._numbers

@@ -17,42 +17,33 @@ from onboard_stub import entries
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent, TelegramEvent
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.conditions.base import Condition, View, condition
-from rbc_emulator.scenario.conditions.content import Pattern
+from rbc_emulator.scenario.conditions.content import Pattern, message_numbers
 from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.log import Entry
-from rbc_emulator.scenario.scope import listed, same_word
 from rbc_emulator.scenario.wanted import Anything, Texts, Words, wanted
 
 _STATES: Final = ("connecting", "up", "released", "down", "failed")
 
 
-def message_numbers(written: object) -> frozenset[int] | None:
-    """None is any."""
-    if same_word(written, "any"):
-        return None
-    numbers = frozenset(int(str(entries.integer(255)(each))) for each in listed(written))
-    for nid in numbers:
-        if not any(nid in language_of(version).messages for version in VERSIONS):
-            raise InputError(f"message: no system version has a message {nid}")
-    if not numbers:
-        raise InputError("message: an empty list matches nothing")
-    return numbers
+def _either(numbers: frozenset[int]) -> str:
+    return " or ".join(map(str, sorted(numbers)))
 
 
-def _refuse_foreign(numbers: frozenset[int], pattern: Pattern) -> None:
-    """A variable that these messages never have would make `expect_no` pass for ever."""
+def _sender_of(nid: int) -> str:
+    return "train" if nid >= FIRST_TRAIN_MESSAGE else "track"
+
+
+def _variables_of(numbers: frozenset[int], chosen: frozenset[int] | None) -> set[str]:
+    """Of these messages in any version, with the `chosen` packets or else all that are allowed."""
     possible = set()
     for language in map(language_of, VERSIONS):
         for layout in (language.messages[nid] for nid in numbers if nid in language.messages):
             packets = language.packets_of(layout.nid)
-            allowed = layout.allowed_packets() | layout.allowed_packets("riu")
+            allowed = chosen or layout.allowed_packets() | layout.allowed_packets("riu")
             parts: list[Layout] = [layout, *(packets[nid] for nid in allowed if nid in packets)]
             for part in parts:
                 possible |= {each.key for each in variables_in(part.header + part.fields)}
-    for variable in pattern.tests:
-        if variable.key not in possible:
-            which = " or ".join(map(str, sorted(numbers)))
-            raise InputError(f"{variable.key!r} does not occur in message {which}")
+    return possible
 
 
 class _Unit:
@@ -77,8 +68,23 @@ class MessageCondition(Condition):
         self._unit = _Unit(keys)
         from_train = min(self._numbers or [0]) >= FIRST_TRAIN_MESSAGE or self._sender == "train"
         self._pattern = Pattern(keys, line.system_version, from_train)
-        if self._numbers and self._pattern.tests:
-            _refuse_foreign(self._numbers, self._pattern)
+        for variable in self._pattern.tests:
+            self._refuse_foreign(variable.key)
+
+    def _refuse_foreign(self, key: str, chosen: frozenset[int] | None = None) -> None:
+        """A variable that is never there would be "absent" for ever."""
+        if self._numbers and key not in _variables_of(self._numbers, chosen):
+            where = f"message {_either(self._numbers)}"
+            where += f" or its packet {_either(chosen)}" if chosen else ""
+            raise InputError(f"{key!r} does not occur in {where}")
+
+    def refuse_if_impossible(self) -> None:
+        senders = set(map(_sender_of, self._numbers)) if self._numbers else {"train", "track"}
+        if self._sender and self._sender not in senders:
+            raise InputError(f"from: this message is sent by the {senders.pop()}")
+        self._pattern.refuse_unknown_packets(sender == "train" for sender in senders)
+        for variable in self._pattern.tests:
+            self._refuse_foreign(variable.key, self._pattern.chosen)
 
     def concerns(self, entry: Entry, view: View) -> bool:
         event = entry.event
@@ -88,9 +94,11 @@ class MessageCondition(Condition):
         if view.stage.both_ends_ours and event.sent != (seen == "sent"):
             return False
         nid = event.payload[0] if event.payload else None
-        return (self._numbers is None or nid in self._numbers) and (
-            self._sender is None or event.direction.startswith(self._sender)
-        )
+        if self._numbers is None:
+            return event.direction.startswith(self._sender or "")
+        # A message that goes the wrong way is not the one that was expected.
+        sender = self._sender or ("" if view.forbidden else _sender_of(nid or 0))
+        return nid in self._numbers and event.direction.startswith(sender)
 
     def matches(self, entry: Entry, view: View) -> bool:
         event = entry.event
@@ -108,7 +116,9 @@ class MessageCondition(Condition):
         return summary(event.message, event.version) + shown
 
     def sample(self, name: str) -> object:
-        return self._pattern.sample(name)
+        sample = self._pattern.sample(name)
+        self._refuse_foreign(name.upper())
+        return sample
 
     def value(self, name: str, entry: Entry) -> object:
         assert isinstance(entry.event, MessageEvent)
@@ -160,6 +170,9 @@ class TelegramCondition(Condition):
 
     def lacks(self, view: View) -> str | None:
         return None if view.stage.trains_are_ours else "btm"
+
+    def refuse_if_impossible(self) -> None:
+        self._pattern.refuse_unknown_packets([False])
 
     def concerns(self, entry: Entry, view: View) -> bool:
         return isinstance(entry.event, TelegramEvent) and entry.event.medium == self._medium

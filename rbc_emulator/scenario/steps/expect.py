@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 from etcs_stack.errors import InputError
 from onboard_stub import entries
 from rbc_emulator.scenario.expectation import DEFAULT_WITHIN, Expectation
-from rbc_emulator.scenario.keys import Keys
+from rbc_emulator.scenario.keys import Keys, duration
 from rbc_emulator.scenario.log import Entry, Mark
 from rbc_emulator.scenario.results import Inconclusive
 from rbc_emulator.scenario.scope import check_name, listed
@@ -36,11 +36,13 @@ class Expect(Step):
         self._within, parts = DEFAULT_WITHIN, [value]
         if self._group:
             parts = listed(keys.take(self._group))
-            self._within = keys.duration("within") or DEFAULT_WITHIN
+            self._within = duration(keys.take("within")) if "within" in keys else DEFAULT_WITHIN
             keys.finish()
         if not parts:
             raise InputError("the list of expectations is empty")
         self._parts = [Expectation(each, written.line, self._within) for each in parts]
+        for each in self._parts if self._group == "any_of" else ():
+            each.refuse("one of any_of", "within", "for", "count", "optional")
 
     def check(self, checker: Checker) -> None:
         for each in self._parts:
@@ -51,30 +53,37 @@ class Expect(Step):
             return await self._first_of(context)
         if self._group is None:
             return await self._parts[0].meet(context)
-        deadline = context.stage.now + self._within
+        began = context.stage.now
         text, unobserved = context.record.text, len(context.stage.unobserved)
         for index, each in enumerate(self._parts):
             context.record.text = f"expect: {show(each.written)}, number {index + 1} of the list"
-            left = max(0.0, deadline - context.stage.now)
-            await each.shortened(left).meet(context, self._group == "in_order" and index > 0)
+            in_order = self._group == "in_order" and index > 0
+            await each.meet(context, in_order, spent=context.stage.now - began)
         context.record.text = text
         if len(context.stage.unobserved) > unobserved:
             context.record.outcome = "not observable"
         return None
 
     async def _first_of(self, context: Context) -> Entry | None:
-        seen = [each for each in self._parts if not each.lacks(context)]
-        racers = [each.racer(context) for each in seen]
+        starts = {each: each.start(context) for each in self._parts if not each.lacks(context)}
+        watches = {each: each.watch(context, start) for each, start in starts.items()}
+        within = max((each.patience(context, start) for each, start in starts.items()), default=0)
         for each in self._parts:
             each.keep(context, None)
-        if await context.stage.until(lambda: [1 for scan, *_ in racers if scan()], self._within):
-            met = (racer for racer in racers if racer[2].found)
-            return min(met, key=lambda racer: racer[2].found[0].index)[1]()
-        for each in self._parts:
-            if interface := each.lacks(context):
-                await context.ask(interface, each.written)
-                return None
-        context.fail("\n".join(dict.fromkeys(w.nothing(self._within) for *_, w in racers)))
+
+        def firsts() -> dict[Expectation, int]:
+            return {each: watch.found[0].index for each, watch in watches.items() if watch.scan()}
+
+        if await context.stage.until(firsts, within):
+            first, _ = min(firsts().items(), key=lambda pair: pair[1])
+            return first.accept(context, watches[first], starts[first])
+        if unseen := [each for each in self._parts if each not in watches]:
+            # One question for all: a "no" to one of them would settle nothing.
+            written = [each.written for each in unseen]
+            question = {"any_of": written} if len(written) > 1 else written[0]
+            await context.ask(unseen[0].lacks(context) or "", question)
+            return None
+        context.fail("\n".join(dict.fromkeys(each.nothing(within) for each in watches.values())))
 
 
 @step("expect_no")
@@ -98,17 +107,20 @@ class ExpectNo(Step):
             each.check(checker)
 
     async def run(self, context: Context) -> None:
-        watches = [(each, each.begin_never(context)) for each in self._parts]
-        period = max(each.period for each in self._parts)
-        seen = [watch for _, watch in watches if watch]
-        if seen and await context.stage.until(lambda: any(w.scan() for w in seen), period):
-            watch = next(each for each in seen if each.found)
-            context.fail(watch.describe(watch.found[0]))
-        if seen:
-            context.passed(f"none until {context.stage.now:.2f} s")
-        for each, watch_or_none in watches:
-            if watch_or_none is None:
-                await context.ask(each.lacks(context) or "", each.written)
+        stage = context.stage
+        watches = {each: watch for each in self._parts if (watch := each.begin_never(context))}
+        ends = {watch: stage.now + each.period for each, watch in watches.items()}
+
+        def offences() -> list[str]:
+            return [watch.describe(entry) for watch, end in ends.items() for entry in watch.by(end)]
+
+        if watches:
+            if await stage.until(offences, max(each.period for each in watches)):
+                context.fail(offences()[0])
+            context.passed(f"none until {stage.now:.2f} s")
+        for each in self._parts:
+            if interface := each.lacks(context):
+                await context.ask(interface, each.written)
 
 
 def _with(shared: Mapping[str, object], written: object) -> object:
@@ -168,9 +180,9 @@ class Whenever(Step):
         watch = self._trigger.watch(context, context.here(), used_too=True)
         for turn in range(self._times):
             await stage.until(lambda: len(watch.scan()) > turn, None)  # noqa: B023 (awaited here)
-            if stage.reactions.get(name) is not token:
-                return
             entry = watch.found[turn]
+            if stage.reactions.get(name) is not token or entry.index >= stage.last_trigger:
+                return
             start = Mark(entry.index, entry.event.time, entry.state.position)
             inner = replace(context.inner(), window=type(context.window)(start, start))
             self._trigger.keep(inner, entry)

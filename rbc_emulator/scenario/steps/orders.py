@@ -23,13 +23,12 @@ if TYPE_CHECKING:
 
 _ARRIVAL: Final = 1.0  # seconds that a step waits for its messages to reach our other end
 # What the RBC fills in.
-_FILLED: Final = dict.fromkeys(
-    (
-        *("T_TRAIN", "T_TRAIN_REF", "NID_LRBG", "NID_C", "NID_RBC", "NID_RIU", "NID_ENGINE"),
-        "Q_SLEEPSESSION",
-    ),
-    0,
-) | {"M_VERSION": 32, "NID_RADIO": 2**64 - 1}
+_FILLED: Final = {
+    **dict.fromkeys(("T_TRAIN", "T_TRAIN_REF", "Q_SLEEPSESSION"), 0),
+    **dict.fromkeys(("NID_LRBG", "NID_C", "NID_RBC", "NID_RIU", "NID_ENGINE"), 0),
+    "M_VERSION": 32,
+    "NID_RADIO": 2**64 - 1,
+}
 
 
 def _check_against(line: Line, order: Order) -> None:
@@ -48,7 +47,7 @@ async def arrival(context: Context) -> None:
     """So that the next step does not overtake what this one has sent."""
     stage, since = context.stage, context.window.start.entry
     if stage.both_ends_ours:
-        sent = [payload for payload, index in stage.log.under_way.items() if index >= since]
+        sent = [each for each, index in stage.log.under_way.items() if index >= since]
         await stage.until(lambda: not any(each in stage.log.under_way for each in sent), _ARRIVAL)
 
 

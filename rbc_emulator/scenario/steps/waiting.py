@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Final
 
 from etcs_stack.errors import InputError
 from rbc_emulator.line import Line
+from rbc_emulator.scenario.conditions.state import aspect_value
 from rbc_emulator.scenario.expectation import Expectation
 from rbc_emulator.scenario.expressions import METRES, VELOCITY, amount
-from rbc_emulator.scenario.keys import Keys
+from rbc_emulator.scenario.keys import Keys, duration
 from rbc_emulator.scenario.log import State
 from rbc_emulator.scenario.scope import same_word
 from rbc_emulator.scenario.wanted import show
@@ -26,7 +27,7 @@ class Goal:
 
     def __init__(self, keys: Keys, line: Line) -> None:
         self._duration = keys.duration("for")
-        self._within = keys.duration("within") or DEFAULT_PATIENCE
+        self._within = duration(keys.take("within")) if "within" in keys else DEFAULT_PATIENCE
         until = keys.take("until")
         if until is not None and self._duration is not None:
             raise InputError("give 'for' or 'until', not both")
@@ -35,6 +36,7 @@ class Goal:
         self._expectation = self._aim = None
         if isinstance(until, Mapping):
             self._expectation = Expectation(until, line, self._within)
+            self._expectation.refuse("until", "for")
         elif until is not None and not self._standstill:
             try:
                 self._aim = amount(until)
@@ -63,16 +65,16 @@ class Goal:
         def state() -> State:
             return stage.present(actor).state
 
-        first = state()
-        moved: list[bool] = []
+        first, moved = state(), False
 
         def reached() -> bool:
+            nonlocal moved
             now = state()
             if now.position is None or now.speed is None:
                 return False
             if self._aim is None:
-                moved.extend([True] * bool(now.speed and not moved))
-                return now.speed == 0 and (bool(moved) or context.kind == "wait")
+                moved |= now.speed != 0
+                return now.speed == 0 and (moved or context.kind == "wait")
             aim, powers = self._aim
             if powers == VELOCITY:
                 return (now.speed - aim) * (1 if aim >= (first.speed or 0) else -1) >= (
@@ -88,8 +90,6 @@ class Goal:
         if cancel:
             cancel()
         if not done:
-            from rbc_emulator.scenario.conditions.state import aspect_value
-
             names = ("position", "speed", *(["mode"] if actor.running else []))
             got = show({name: aspect_value(name, state()) for name in names}, True)
             context.fail(f"after {self._within:g} s, {got}")
