@@ -13,6 +13,7 @@ from rbc_emulator.scenario.cases import Case, Plan
 from rbc_emulator.scenario.files import Part
 from rbc_emulator.scenario.findings import fail_on_errors, rules_of
 from rbc_emulator.scenario.interpreter import Context
+from rbc_emulator.scenario.interruption import Interruption
 from rbc_emulator.scenario.results import (
     CaseResult,
     Inconclusive,
@@ -181,9 +182,9 @@ def _in_memory(case: Case, plan: Plan, settings: Settings) -> RunResult:
     return stage.result(plan.variant, verdict, reason)
 
 
-async def _on_tcp(reactor: Any, case: Case, plan: Plan, settings: Settings) -> RunResult:
-    stage = Stage(plan.line, settings, reactor)
-    verdict, reason = await _play(stage, case, plan)
+async def _on_tcp(stage: Stage, case: Case, plan: Plan, interruption: Interruption) -> RunResult:
+    with interruption.cutting_short(stage):
+        verdict, reason = await _play(stage, case, plan)
     try:
         await finish(stage)
     except Exception as error:
@@ -230,8 +231,13 @@ def run_case(case: Case, settings: Settings | None = None) -> CaseResult:
     return _summed_up(case, [_in_memory(case, plan, settings) for plan in _plans(case)[0]], began)
 
 
-async def run_case_live(reactor: Any, case: Case, settings: Settings) -> CaseResult:
-    """Over TCP, on a running reactor."""
-    began = time.perf_counter()
-    runs = [await _on_tcp(reactor, case, plan, settings) for plan in _plans(case)[0]]
+async def run_case_live(
+    reactor: Any, case: Case, settings: Settings, interruption: Interruption
+) -> CaseResult | None:
+    """Over TCP, on a running reactor. An interrupted case has no result."""
+    began, runs = time.perf_counter(), []
+    for plan in _plans(case)[0]:
+        runs.append(await _on_tcp(Stage(plan.line, settings, reactor), case, plan, interruption))
+        if interruption.happened:
+            return None
     return _summed_up(case, runs, began)

@@ -16,6 +16,7 @@ from etcs_stack.files import read_text
 from rbc_emulator.cli.status import INCONCLUSIVE, Failure
 from rbc_emulator.scenario.acceptance.diagnosis import first_call
 from rbc_emulator.scenario.cases import Case, cases_of
+from rbc_emulator.scenario.interruption import Interruption
 from rbc_emulator.scenario.results import CaseResult
 from rbc_emulator.scenario.runner import run_case, run_case_live
 from rbc_emulator.scenario.stage import Settings
@@ -98,5 +99,8 @@ def run_in_memory(
 async def run_live(reactor: Any, cases: Sequence[Case], settings: Settings, report: Report) -> None:
     if settings.rbc and (diagnosis := await first_call(reactor, cases, settings)):
         raise Failure(printable(diagnosis), INCONCLUSIVE)
-    for case in cases:
-        report(await run_case_live(reactor, case, settings))
+    with Interruption(reactor, settings.notify) as interruption:
+        for case in cases:
+            if (result := await run_case_live(reactor, case, settings, interruption)) is None:
+                return
+            report(result)

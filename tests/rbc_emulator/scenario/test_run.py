@@ -2,7 +2,9 @@
 
 import json
 import shlex
+import signal
 import socket
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -132,6 +134,31 @@ def test_against_a_separate_rbc(tmp_path):
     assert "Do this: rbc: {shorten_ma: {to: 2 km}}" in done.stderr
     for farewell in ("150 End of mission", "156 Termination"):
         assert sum(farewell in line for line in rbc.lines) == 4
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
+@pytest.mark.parametrize("twice", [False, True])
+def test_ctrl_c_ends_the_mission_and_keeps_the_results_so_far(twice, tmp_path):
+    write(tmp_path, ["expect: {mode: NP}"], name="1-done.yaml")
+    slow_end = "finally: [wait: 1 h]" if twice else ""
+    write(tmp_path, [*SESSION, "wait: 1 h"], slow_end, name="2-cut-short.yaml")
+    write(tmp_path, SESSION, name="3-never.yaml")
+    with (
+        Running("serve", "--listen", "127.0.0.1:0") as rbc,
+        Running("run", ".", "--rbc", f"127.0.0.1:{rbc.port()}", "--junit", "junit.xml") as runner,
+    ):
+        rbc.expect("3 Movement authority")
+        runner.process.send_signal(signal.SIGINT)
+        runner.expect("Interrupted")
+        if twice:
+            runner.process.send_signal(signal.SIGINT)
+        else:
+            rbc.expect("150 End of mission")
+            rbc.expect("156 Termination")
+        assert runner.wait() == 3
+    assert "1 passed, 2 not run" in runner.lines[-1], runner.lines
+    cases = ElementTree.parse("junit.xml").iter("testcase")
+    assert [case.get("name") for case in cases] == ["1-done"]
 
 
 def test_an_rbc_that_is_not_there_is_inconclusive(tmp_path):
