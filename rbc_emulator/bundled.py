@@ -8,6 +8,7 @@ from etcs_stack.errors import InputError, suggestion
 
 Kind = Literal["line", "train", "scenario", "capture", "key"]
 _SUFFIXES = (".yaml", ".pcap", ".pcapng")
+_LINE_OF_A_SUITE = "line.yaml"  # beside its scenarios
 
 
 def _root(package: str) -> Path:
@@ -27,12 +28,20 @@ def names(kind: Kind) -> dict[str, Path]:
     """The bundled files by name. A folder of scenarios is a suite, and has a name too."""
     if kind == "key":
         return {key_file().stem: key_file()}
-    root = folder(kind)
-    return {
-        path.relative_to(root).as_posix().removesuffix(path.suffix if path.is_file() else ""): path
+    root, suites = folder(kind), folder("scenario")
+    found = {
+        _name(path, root): path
         for path in sorted(root.rglob("*"))
-        if path.suffix in _SUFFIXES or (kind == "scenario" and path.is_dir())
+        if (path.suffix in _SUFFIXES and path.name != _LINE_OF_A_SUITE)
+        or (kind == "scenario" and path.is_dir())
     }
+    if kind == "line":
+        found |= {_name(path, suites): path for path in sorted(suites.rglob(_LINE_OF_A_SUITE))}
+    return found
+
+
+def _name(path: Path, root: Path) -> str:
+    return path.relative_to(root).as_posix().removesuffix(path.suffix if path.is_file() else "")
 
 
 def resolve(kind: Kind, name: str | Path, beside: Path | None = None) -> Path:

@@ -22,11 +22,12 @@ def test_list_and_show():
     assert result.exit_code == 2 and "did you mean 'mainline'" in result.stderr
 
 
-@pytest.mark.parametrize("kind", ["line", "train", "key"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_the_bundled_files_pass_the_check(kind):
     result = profiles("check", "--kind", kind)
-    assert result.exit_code == 0
-    assert result.stdout.count(f"a valid {kind} file") == len(KINDS[kind].bundled()) > 0
+    assert result.exit_code == 0, result.stderr
+    files = [path for path in KINDS[kind].bundled().values() if path.is_file()]
+    assert result.stdout.count(f"a valid {kind} file") == len(files) > 0
 
 
 def test_a_copy_takes_its_tables_along_and_replaces_nothing_unasked(tmp_path):
@@ -41,6 +42,10 @@ def test_a_copy_takes_its_tables_along_and_replaces_nothing_unasked(tmp_path):
     assert result.stdout == "demo: a valid line file\n"
     assert profiles("copy", "mainline", mine, "--force").exit_code == 0
     assert profiles("check", mine).exit_code == 0
+
+
+def test_the_line_of_a_suite_is_a_line():
+    assert profiles("check", "subset-076/line").stdout.endswith("a valid line file\n")
 
 
 def test_bad_paths_and_unknown_kinds_are_explained(tmp_path):
