@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any, Final, NamedTuple
 
 from etcs_stack.language.model import Fields, Packet
+from etcs_stack.language.units import METRES_PER_STEP
 from etcs_stack.quantities import KMH
 from onboard_stub.train_data import Steps
 
@@ -78,7 +79,7 @@ class NationalValues:
         has its default (6.6.3.2.3 [1a], [1b], [2]). So does a spare value.
         """
         fields = packet.fields
-        scale = _SCALES.get(fields.get("Q_SCALE", 1))
+        scale = dict(enumerate(METRES_PER_STEP)).get(fields.get("Q_SCALE", 1))
         changes: dict[str, Any] = {}
         for name, (read, highest) in _READERS.items():
             if name in fields and fields[name] <= highest:
@@ -115,7 +116,6 @@ _READERS: Final[dict[str, tuple[Callable[[int], object], int]]] = {
     "M_NVAVADH": (lambda raw: raw / 20, 20),
     "M_NVEBCL": (int, 9),
 }
-_SCALES: Final = {0: 0.1, 1: 1.0, 2: 10.0}
 _KR_LENGTHS: Final = (0, 25, 50, 75, 100, 150, *range(200, 2701, 100))  # 7.5.1.48.1
 
 

@@ -43,16 +43,16 @@ HEADER_BITS: Final = NID_MESSAGE_BITS + L_MESSAGE_BITS + sum(var.bits for var in
 
 # The index is M_DRIVER_ACTION (4.2.4.11).
 DRIVER_ACTIONS: Final = (
-    *("ack_os", "ack_sh", "ack_trip", "ack_sr", "ack_un", "ack_rv"),
-    *("ack_level_0", "ack_level_1", "ack_level_2", "ack_level_3", "ack_level_ntc"),
-    *("shunting", "non_leading", "ack_ls", "override", "continue_shunting"),
-    *("ack_brake_release", "exit_shunting", "isolation", "start"),
-    *("train_data_entry", "validate_train_data", "track_ahead_free"),
-    *("ack_plain_text", "ack_fixed_text", "hide_limits", "confirm_integrity", "show_limits"),
-    *("ack_sn", "language", "show_position", "", "", "hide_position"),
-    *("level_0", "level_1", "level_2", "level_3", "level_ntc"),
-    *("show_tunnel_stopping_area", "hide_tunnel_stopping_area", "scroll_up", "scroll_down"),
-)
+    "ack_os", "ack_sh", "ack_trip", "ack_sr", "ack_un", "ack_rv",
+    "ack_level_0", "ack_level_1", "ack_level_2", "ack_level_3", "ack_level_ntc",
+    "shunting", "non_leading", "ack_ls", "override", "continue_shunting",
+    "ack_brake_release", "exit_shunting", "isolation", "start",
+    "train_data_entry", "validate_train_data", "track_ahead_free",
+    "ack_plain_text", "ack_fixed_text", "hide_limits", "confirm_integrity", "show_limits",
+    "ack_sn", "language", "show_position", "", "", "hide_position",
+    "level_0", "level_1", "level_2", "level_3", "level_ntc",
+    "show_tunnel_stopping_area", "hide_tunnel_stopping_area", "scroll_up", "scroll_down",
+)  # fmt: skip
 
 _FAMILIES: Final = {"LE": 15, "MO": 22, "ST": 6, "TC": 37, "DR": 5, "LX": 1, "LS": 1}
 # The index is the bit number less one (4.2.4.21, 4.2.4.23).

@@ -4,21 +4,21 @@ from collections import deque
 from dataclasses import replace
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from etcs_stack.modes import Level, Mode
+from etcs_stack.modes import RADIO_LEVELS, Level, Mode
 from onboard_stub.kernel.information import MODE_PROFILE, NOW, Item
 from onboard_stub.kernel.levels import is_immediate
-from onboard_stub.kernel.state import ETCS_LEVELS, RADIO_LEVELS, Part
+from onboard_stub.kernel.state import ETCS_LEVELS, Part
 from onboard_stub.position import group_name
 from onboard_stub.radio import Role, Session
 from onboard_stub.rules import acceptance as rules
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.rules.cells import Cell
+from onboard_stub.track.speeds import NON_REVOCABLE
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
 
 BUFFERED_SETS: Final = 3  # 4.8.5.1, 4.8.5.2
-_NOT_REVOCABLE: Final = 255  # NID_TSR
 _WAITS_FOR: Final = {1: frozenset({Level.L1}), 2: RADIO_LEVELS}  # 4.8.3 exceptions [1] and [2]
 # Those with a distance that the track description does not check by itself.
 _DISTANCE: Final = {
@@ -143,7 +143,7 @@ class Acceptance(Part):
             return "train data not yet acknowledged"
         if note == 5 and kernel.authority.stopped:
             return "an emergency stop is not yet revoked"
-        if note == 8 and self.track.tsr_inhibited and item.packet["NID_TSR"] != _NOT_REVOCABLE:
+        if note == 8 and self.track.tsr_inhibited and item.packet["NID_TSR"] != NON_REVOCABLE:
             return "the RBC has inhibited revocable TSRs from balises"
         if note == 9 and not (levels.announced and levels.announced.level in RADIO_LEVELS):
             return "no transition to level 2 or 3 is announced"

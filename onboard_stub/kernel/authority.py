@@ -9,8 +9,8 @@ from onboard_stub.kernel.information import MODE_PROFILE, SH_BALISES, Item
 from onboard_stub.kernel.state import ETCS_LEVELS, MA_MODES, Part
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.track import Overrun, Proposal, StopOutcome, TrackNotice
+from onboard_stub.track.track import LEVEL_1_MA
 
-_LEVEL_1_MA: Final = 12
 _GRANTED: Final = 137
 _REFUSED: Final = 138
 _STOP_ACKNOWLEDGEMENT: Final = 147
@@ -33,15 +33,15 @@ class Authority(Part):
     def store(self, item: Item) -> None:
         """Packet 12 or 15."""
         kernel, packet, infill = self.kernel, item.packet, item.source.infill
-        if packet.nid == _LEVEL_1_MA and packet["V_MAIN"] == 0 and not infill:
+        if packet.nid == LEVEL_1_MA and packet["V_MAIN"] == 0 and not infill:
             self._trip_order(item)
             return
-        if packet.nid == _LEVEL_1_MA and packet["V_MAIN"] == 0:
+        if packet.nid == LEVEL_1_MA and packet["V_MAIN"] == 0:
             text = f"V_MAIN 0 from {item.source.name} ignored: as infill it is no trip order"
             self.outbox.decide("ignored", text, "3.11.6.5", packet=packet.nid)
         proposal = self._propose(item)
         if proposal is None:
-            if packet.nid == _LEVEL_1_MA:  # V_MAIN is accepted by a row of its own
+            if packet.nid == LEVEL_1_MA:  # V_MAIN is accepted by a row of its own
                 self.track.store(packet, item.reference, infill)
             return
         before = self.end
@@ -50,7 +50,7 @@ class Authority(Part):
             for other in kernel.acceptance.used:
                 if other.info in _BEFORE_THE_MA and other.source.infill == infill:
                     kernel.use(other)
-            if packet.nid == _LEVEL_1_MA:
+            if packet.nid == LEVEL_1_MA:
                 self.track.store(packet, item.reference, infill)
         authority, front = proposal.authority, self.position.front
         text = (

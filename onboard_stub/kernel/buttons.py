@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from etcs_stack.modes import Mode
-from onboard_stub.interfaces import DRIVER_ACTIONS
+from onboard_stub.controls import DRIVER_ACTIONS
 from onboard_stub.kernel.mission import Step
 from onboard_stub.rules.cells import modes
 from onboard_stub.rules.functions import ACTIVE, INPUTS, Function

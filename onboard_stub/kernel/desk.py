@@ -8,12 +8,14 @@ from etcs_stack.identity import UNKNOWN_RBC, Address, split_id
 from etcs_stack.language.model import Message
 from etcs_stack.modes import Level, Mode
 from etcs_stack.quantities import KMH
-from onboard_stub.interfaces import DRIVER_ACTIONS, DriverAction, driver_action
+from onboard_stub.controls import DRIVER_ACTIONS
+from onboard_stub.interfaces import DriverAction, driver_action
 from onboard_stub.kernel import buttons
 from onboard_stub.kernel.levels import Choice
 from onboard_stub.kernel.state import OUT_OF_SERVICE, Part, bcd
 from onboard_stub.radio import SHORT_NUMBER, Contact
 from onboard_stub.rules.functions import INPUTS
+from onboard_stub.track.texts import PLAIN_TEXT
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
@@ -22,19 +24,15 @@ Values = Mapping[str, Any]
 
 DEFAULT_DRIVER_ID: Final = "1"
 _TEXT_ACKNOWLEDGED: Final = 158
-_PLAIN_TEXT: Final = 72
 _LONGEST_SR_DISTANCE: Final = 100_000  # A.3.11
 _CONDITIONS: Final = {"exit_shunting": 19, "non_leading": 46, "isolate": 1}  # of 4.6.3
+_SAME_NAME: Final = (
+    "start", "shunting", "exit_shunting", "continue_shunting", "non_leading", "override",
+    "track_ahead_free", "language", "show_limits", "hide_limits", "show_position", "hide_position",
+)  # fmt: skip
 # M_DRIVER_ACTION, for the actions that have one of their own (Subset-027 4.2.4.11).
 _RECORDED_AS: Final = {
-    **{
-        name: name
-        for name in (
-            *("start", "shunting", "exit_shunting", "continue_shunting", "non_leading"),
-            *("override", "track_ahead_free", "language"),
-            *("show_limits", "hide_limits", "show_position", "hide_position"),
-        )
-    },
+    **{name: name for name in _SAME_NAME},
     "train_data": "train_data_entry",
     "train_integrity": "confirm_integrity",
     "show_tunnel_areas": "show_tunnel_stopping_area",
@@ -214,7 +212,7 @@ class Desk(Part):
 
     def _acknowledge_text(self) -> None:
         text = self.track.texts.awaiting_acknowledgement
-        plain = text is not None and text.packet.nid == _PLAIN_TEXT
+        plain = text is not None and text.packet.nid == PLAIN_TEXT
         self._record("ack_plain_text" if plain else "ack_fixed_text")
         report = self.track.texts.acknowledge(self.radio.operated_version.major == 1)
         if report is None:

@@ -7,12 +7,12 @@ from onboard_stub.kernel.information import Item
 from onboard_stub.rules import acceptance as rules
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.rules.storage import Data
+from onboard_stub.track.conditions import STOPPING_KINDS
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
 
 _TRACK_CONDITION: Final = 68
-_STOPPING_CONDITIONS: Final = (0, 1, 2)  # M_TRACKCOND
 _DESCRIPTION: Final = (
     Info.GRADIENT,
     Info.SSP,
@@ -51,7 +51,7 @@ def handlers(kernel: "Kernel") -> Mapping[Info, Callable[[Item], None]]:
         if rules.BY_MODE[Info.STOPPING_CONDITIONS][state.mode].action == "R":
             track.delete(Data.STOPPING_CONDITIONS)
             kinds = (entry["M_TRACKCOND"] for entry in item.packet.get("conditions", ()))
-            if any(kind in _STOPPING_CONDITIONS for kind in kinds):
+            if any(kind in STOPPING_KINDS for kind in kinds):
                 part = Item(Info.STOPPING_CONDITIONS, item.source, item.content)
                 part.explain(outbox, "rejected", f"the mode is {state.mode}", "4.8.4")
 

@@ -9,7 +9,7 @@ from onboard_stub.kernel import buttons
 from onboard_stub.kernel.mission import WAITING_FOR_RBC
 from onboard_stub.kernel.state import MA_MODES, Part
 from onboard_stub.rules.cells import modes
-from onboard_stub.rules.functions import ACTIVE, BRAKE_REASON, MESSAGES, Function
+from onboard_stub.rules.functions import BRAKE_REASON, MESSAGES, Function
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
@@ -84,13 +84,13 @@ class Display(Part):
         if not only_moved or situation != self._buttons_for:
             self._buttons, self._buttons_for = buttons.enabled(kernel), situation
             self._described = False
-        lssma = kernel.lssma.speed() if state.mode is Mode.LS else None
+        lssma = kernel.lssma.speed() if state.active(Function.LSSMA) else None
         self.status_messages = self._status_messages() if lit else ()
         messages = self.status_messages
         if lit and self.track.texts.stored and state.active(Function.TEXT):
             messages += tuple(text.text for text in self.track.texts.shown)
         place = None
-        if lit and state.mode in ACTIVE[Function.GEOGRAPHY]:
+        if lit and state.active(Function.GEOGRAPHY):
             place = self.position.geographical_position
         result = kernel.monitoring.result
         dmi = Dmi(

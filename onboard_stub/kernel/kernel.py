@@ -184,7 +184,7 @@ class Kernel:
             self.signals.take(event)
         elif isinstance(event, DriverAction):
             self.desk.take(event)
-        elif isinstance(event, BaliseRead | LoopRead) and mode in OUT_OF_SERVICE:
+        elif isinstance(event, BaliseRead | LoopRead) and mode not in ACTIVE[Function.GROUP_CHECK]:
             what = "balise" if isinstance(event, BaliseRead) else "loop"
             self.outbox.decide("ignored", f"a {what} is not read: the mode is {mode}", "4.8.4")
         elif isinstance(event, BaliseRead):

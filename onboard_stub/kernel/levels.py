@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from etcs_stack.modes import LEVEL_BY_CODE, Level, Mode
+from etcs_stack.modes import LEVEL_BY_CODE, RADIO_LEVELS, Level, Mode
 from onboard_stub.kernel.brakes import Cause
 from onboard_stub.kernel.information import NOW, Item
-from onboard_stub.kernel.state import ETCS_LEVELS, RADIO_LEVELS, SHUNTING_MODES, T_ACK, Part
+from onboard_stub.kernel.state import ETCS_LEVELS, SHUNTING_MODES, T_ACK, Part
 from onboard_stub.position import metres
 from onboard_stub.rules.acceptance import Info
 from onboard_stub.rules.functions import INPUTS, Function

@@ -84,7 +84,7 @@ class Monitoring(Part):
     def _update(self) -> None:
         state, self._train = self.state, self._train_state()
         train = None if state.mode in _CEILING_ONLY else state.train_data.value
-        sr_end = self.kernel.staff.end if state.mode is Mode.SR else None
+        sr_end = self.kernel.staff.end if state.active(Function.MONITOR_SR_DISTANCE) else None
         limits = self._ceiling(), sr_end, self.slippery
         given = (self.track.revision, state.mode, state.level, limits, train, state.values)
         if given != self._given:
@@ -93,7 +93,7 @@ class Monitoring(Part):
 
     def _data(self, proposal: Proposal | None = None) -> TrackData:
         mode, data, kernel = self.state.mode, self.track.data(proposal), self.kernel
-        sr_end = kernel.staff.end if mode is Mode.SR else math.inf
+        sr_end = kernel.staff.end if self.state.active(Function.MONITOR_SR_DISTANCE) else math.inf
         # A further area of the present mode has no stop before it, but may have a lower speed.
         further = tuple(
             SpeedRestriction(area.start, area.end, kernel.proposals.speed_of(area))
@@ -111,9 +111,9 @@ class Monitoring(Part):
     def _ceiling(self) -> float:
         """3.11.7, 3.11.10"""
         state, kernel = self.state, self.kernel
+        if not state.active(Function.MODE_SPEED):
+            return math.inf
         match state.mode:
-            case Mode.FS:
-                return math.inf
             case Mode.SR:
                 speed = kernel.staff.speed
             case Mode.UN:

@@ -20,11 +20,11 @@ _OF_EVERY_VERSION: Final = "V_NVSHUNT"
 _LATER_SUBSETS: Final = {
     "Q_NVLOCACC": ("q_nvlocacc", "v_nvlimsuperv"),
     "Q_NVKINT": (
-        *("q_nvguiperm", "q_nvsbfbperm", "q_nvinhsmicperm", "m_nvavadh", "m_nvebcl"),
-        *("a_nvmaxredadh1", "a_nvmaxredadh2", "a_nvmaxredadh3"),
-        *("kv_freight", "kv_passenger", "kr", "kt"),
+        "q_nvguiperm", "q_nvsbfbperm", "q_nvinhsmicperm", "m_nvavadh", "m_nvebcl",
+        "a_nvmaxredadh1", "a_nvmaxredadh2", "a_nvmaxredadh3",
+        "kv_freight", "kv_passenger", "kr", "kt",
     ),
-}
+}  # fmt: skip
 _SUBSETS: Final = {
     _OF_EVERY_VERSION: tuple(
         {f.name for f in fields(_DEFAULTS)}.difference(*_LATER_SUBSETS.values())

@@ -9,11 +9,11 @@ from onboard_stub.kernel.requests import Reason
 from onboard_stub.kernel.state import Part
 from onboard_stub.position import group_ids, group_name, metres
 from onboard_stub.rules.functions import ACTIVE, Function
+from onboard_stub.track.model import INFINITE_DISTANCE
 
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
 
-_INFINITE: Final = 32767  # D_SR
 _OVERRIDE_GOES_ON: Final = ACTIVE[Function.OVERRIDE] - {Mode.SH}  # 5.8.4.1 i)
 
 
@@ -123,7 +123,9 @@ class Staff(Part):
     def authorise(self, item: Item) -> None:
         """Message 2."""
         message, kernel = item.message, self.kernel
-        distance = math.inf if message["D_SR"] == _INFINITE else metres(message, message["D_SR"])
+        distance = (
+            math.inf if message["D_SR"] == INFINITE_DISTANCE else metres(message, message["D_SR"])
+        )
         self._end = self.position.front + distance  # 4.4.11.1.3.1 b)
         self._groups = None  # 4.4.11.1.6.6
         if listed := item.attached.get(SR_BALISES):

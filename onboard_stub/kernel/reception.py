@@ -27,6 +27,7 @@ from onboard_stub.position import (
     group_name,
     split_infill,
 )
+from onboard_stub.position.assembly import BOTH_DIRECTIONS
 from onboard_stub.rules.functions import Function
 from onboard_stub.rules.storage import Data
 from onboard_stub.rules.transitions import TRANSITIONS
@@ -34,7 +35,6 @@ from onboard_stub.rules.transitions import TRANSITIONS
 if TYPE_CHECKING:
     from onboard_stub.kernel.kernel import Kernel
 
-_BOTH_DIRECTIONS: Final = 2
 _VBC_MARKER_OF_1_1: Final = 200
 _LAST_HEADER_FIELD: Final = "Q_LINK"
 _TRIPPED_BY_VERSION: Final = frozenset(row.source for row in TRANSITIONS if 65 in row.any_of)
@@ -261,7 +261,7 @@ class Reception(Part):
             self.outbox.decide("warning", text, "3.6.2.2.2 c)", message=message.nid)
             reference = position.reference(UNKNOWN_LRBG)
             assert reference is not None
-        q_dir = message.get("Q_DIR", _BOTH_DIRECTIONS)
+        q_dir = message.get("Q_DIR", BOTH_DIRECTIONS)
         if not position.applies(q_dir, reference, f"message {message.nid}", message=message.nid):
             return
         reference = reference.shifted(message)

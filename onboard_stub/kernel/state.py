@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final, Generic, TypeVar
 
-from etcs_stack.modes import Level, Mode
+from etcs_stack.modes import RADIO_LEVELS, Level, Mode
 from onboard_stub.national_values import NationalValues
 from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.train_data import TrainData
@@ -14,11 +14,10 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 T_ACK: Final = 5.0  # the driver's acknowledgement time (A.3.1)
-RADIO_LEVELS: Final = frozenset({Level.L2, Level.L3})
 ETCS_LEVELS: Final = frozenset({Level.L1, Level.L2, Level.L3})
 SHUNTING_MODES: Final = frozenset({Mode.SH, Mode.PS})
 MA_MODES: Final = ACTIVE[Function.AUTHORITY]
-OUT_OF_SERVICE: Final = frozenset({Mode.NP, Mode.SF, Mode.IS})
+OUT_OF_SERVICE: Final = frozenset(Mode) - ACTIVE[Function.POSITION]
 
 
 @dataclass(slots=True)

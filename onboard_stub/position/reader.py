@@ -7,6 +7,7 @@ from typing import Final
 from etcs_stack.identity import split_id
 from etcs_stack.language.model import Packet, Telegram
 from etcs_stack.modes import Mode
+from onboard_stub.national_values import NationalValues
 from onboard_stub.outbox import Outbox
 from onboard_stub.position.assembly import (
     BOTH_DIRECTIONS,
@@ -36,7 +37,6 @@ REPOSITIONING: Final = 16
 INFILL_REFERENCE: Final = 136
 NATIONAL_SYSTEM: Final = 102  # NID_XUSER
 RECENT_GROUPS: Final = 8  # 3.6.2.2.2 c)
-DEFAULT_ACCURACY: Final = 12.0  # A.3.2
 Q_DIR_BY_DIRECTION: Final = {1: 1, -1: 0, 0: None}
 
 LINKING_CHECKED_IN: Final = ACTIVE[Function.LINKING_CHECK]
@@ -91,7 +91,7 @@ class Reader(Frame):
         self.translate: Callable[[Sequence[Telegram]], list[Telegram]] = list
         self.mode = Mode.NP  # to be kept up to date
         self.cab_active = True  # to be kept up to date
-        self.default_accuracy = DEFAULT_ACCURACY  # Q_NVLOCACC; to be kept up to date
+        self.default_accuracy = NationalValues().q_nvlocacc  # the kernel keeps it up to date
 
     def applies(self, q_dir: int, reference: Reference, what: str, **data: object) -> bool:
         """Whether information with this Q_DIR is for the train (3.6.3.1). Says why not."""

@@ -1,6 +1,8 @@
 """The functions that are active in each mode (4.5.2), and the DMI's inputs and messages (4.7.2).
 
-The modes in which a function is merely optional are left out.
+The modes in which a function is merely optional are left out. The table is whole, to be compared
+with the SRS. Not every row is asked for: some hold in every mode in which the on-board works, some
+are enforced by 4.8.4, 4.10 or 4.7.2, and some need an STM.
 """
 
 from collections.abc import Mapping

@@ -11,6 +11,7 @@ T_PREINDICATION: Final = 7.0
 M_ROTATING_MAX: Final = 15.0
 M_ROTATING_MIN: Final = 2.0
 KEPT_IN_REAR: Final = 300.0  # of the min safe rear end
+HIGHEST_SPEED: Final = 600 * KMH  # that a variable can hold
 T_41: Final = 1.0  # from a balise to the brake command (Subset-041 5.2.1.1)
 
 # dV_min, dV_max, V_min and V_max in km/h, for the warning, SBI and EBI limits.

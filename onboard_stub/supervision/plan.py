@@ -9,11 +9,15 @@ from onboard_stub.supervision import solved
 from onboard_stub.supervision.braking import Braking, Use
 from onboard_stub.supervision.curve import LEAST_DECELERATION, Decelerations
 from onboard_stub.supervision.envelope import Envelope
-from onboard_stub.supervision.fixed import KEPT_IN_REAR, T_PREINDICATION, ceiling_limits
+from onboard_stub.supervision.fixed import (
+    HIGHEST_SPEED,
+    KEPT_IN_REAR,
+    T_PREINDICATION,
+    ceiling_limits,
+)
 from onboard_stub.supervision.model import ReleaseSpeed, TrackData, TrainState
 from onboard_stub.supervision.target import Kind, Target
 
-_HIGHEST_SPEED: Final = 600 * KMH  # that a variable can hold
 _LEAST_LENGTH: Final = 0.01  # a restriction of length zero still counts (3.6.3.2.2 e)
 # Up to this acceleration, no limit of a target lies in rear of its horizon.
 HORIZON_ACCELERATION: Final = 2.0
@@ -116,7 +120,7 @@ class Plan:
     def _most_restrictive(self) -> Envelope:
         """3.13.7"""
         track, braking = self.track, self.braking
-        highest = min(track.ceiling, braking.train.max_speed if braking else _HIGHEST_SPEED)
+        highest = min(track.ceiling, braking.train.max_speed if braking else HIGHEST_SPEED)
         stretches = [(-math.inf, math.inf, highest)]
         stretches += [
             (each.start, each.end + self._length * each.train_length_delay, each.speed)

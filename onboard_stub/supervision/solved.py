@@ -6,11 +6,9 @@ from collections.abc import Callable
 from etcs_stack.quantities import KMH
 from onboard_stub.supervision.braking import Braking, Use
 from onboard_stub.supervision.curve import Curve
-from onboard_stub.supervision.fixed import T_41, ceiling_limits
+from onboard_stub.supervision.fixed import HIGHEST_SPEED, T_41, ceiling_limits
 from onboard_stub.supervision.model import BrakingDistance, Gradient, TrackData
 from onboard_stub.supervision.target import Target
-
-_HIGHEST = 600 * KMH
 
 
 def release_speed(target: Target, trip_location: float, braking: Braking) -> float:
@@ -49,7 +47,7 @@ def braking_distance_speed(order: BrakingDistance, braking: Braking) -> float:
 
 def _highest(fits: Callable[[float], bool], low: float) -> float:
     """The highest speed that fits, to 0.01 km/h, or `low` if none above it does."""
-    high = _HIGHEST
+    high = HIGHEST_SPEED
     while high - low > 0.01 * KMH:
         middle = (low + high) / 2
         if fits(middle):

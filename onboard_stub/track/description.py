@@ -8,7 +8,9 @@ from etcs_stack.language.model import Fields, Packet
 from etcs_stack.language.units import to_mps
 from onboard_stub.outbox import Outbox
 from onboard_stub.position import Position, Reference, metres
+from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.rules.storage import Data
+from onboard_stub.supervision.fixed import KEPT_IN_REAR
 from onboard_stub.supervision.model import BrakingDistance, SpeedRestriction
 from onboard_stub.track.conditions import Conditions
 from onboard_stub.track.loop import Loop
@@ -26,7 +28,6 @@ from onboard_stub.train_data import TrainData
 
 END_OF_SSP: Final = ("V_STATIC", 127)
 END_OF_GRADIENTS: Final = ("G_A", 255)
-KEPT_IN_REAR: Final = 300.0  # A.3.1, A.3.6.2.1
 
 
 class Description:
@@ -189,15 +190,21 @@ class Description:
             store.prune(self._position.min_rear - KEPT_IN_REAR)
 
     def _restrictions(self) -> Iterator[SpeedRestriction]:
-        """Those that are supervised with an MA only."""
-        for profile, speed_for in ((self._ssp, static_speed), (self._axle_load, axle_load_speed)):
-            for span in profile.spans:
+        """Those that the mode supervises (4.5.2), but for TSRs."""
+        mode = self._position.mode
+        for function, profile, speed_for in (
+            (Function.SSP, self._ssp, static_speed),
+            (Function.AXLE_LOAD, self._axle_load, axle_load_speed),
+        ):
+            for span in profile.spans if mode in ACTIVE[function] else ():
                 speed = speed_for(span.value, self._train)
                 if speed is not None:
                     yield SpeedRestriction(span.start, span.end, speed, not span.value["Q_FRONT"])
-        for signal in self._signal_speeds.spans:
-            yield SpeedRestriction(signal.start, signal.end, signal.value)
-        yield from self._crossings.restrictions()
+        if mode in ACTIVE[Function.SIGNAL_SPEED]:
+            for signal in self._signal_speeds.spans:
+                yield SpeedRestriction(signal.start, signal.end, signal.value)
+        if mode in ACTIVE[Function.LX_SPEED]:
+            yield from self._crossings.restrictions()
 
     def forget_behind(self, location: float) -> None:
         """SSP and gradient become unknown in rear of a location (3.18.3.8)."""
@@ -224,15 +231,6 @@ class Description:
         spans = self._slippery.spans
         return bool(spans) and any(
             span.start <= train.max_front and train.min_rear <= span.end for span in spans
-        )
-
-    @property
-    def over_metal_mass(self) -> bool:
-        """3.12.1.2.1.2"""
-        train = self._position
-        return any(
-            span.start <= train.max_antenna and train.min_antenna <= span.end
-            for span in self._metal_masses.spans
         )
 
     @property

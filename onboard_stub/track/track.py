@@ -9,6 +9,7 @@ from etcs_stack.language.model import Message, Packet
 from etcs_stack.modes import Level
 from onboard_stub.outbox import Outbox
 from onboard_stub.position import Position, Reference, metres
+from onboard_stub.position.reader import REPOSITIONING
 from onboard_stub.rules.functions import ACTIVE, Function
 from onboard_stub.rules.storage import Data
 from onboard_stub.supervision.model import Authority, Gradient, Stretch, TemporaryTarget, TrackData
@@ -34,12 +35,14 @@ from onboard_stub.track.speeds import permille
 from onboard_stub.train_data import TrainData
 
 LEVEL_1_MA: Final = 12
-REPOSITIONING: Final = 16
 UNCONDITIONAL_STOP: Final = 16  # a message
 PRUNING_STEP: Final = 250.0
 
 TSR_MODES: Final = ACTIVE[Function.TSR]
 CONDITION_MODES: Final = ACTIVE[Function.CONDITIONS]
+STOPPING_MODES: Final = ACTIVE[Function.STOPPING_CONDITIONS]
+SUITABILITY_MODES: Final = ACTIVE[Function.SUITABILITY]
+OBSTACLE_MODES: Final = SUITABILITY_MODES | ACTIVE[Function.LX_SPEED]
 TEXT_MODES: Final = ACTIVE[Function.TEXT]
 
 WITHOUT_LOCATION: Final = frozenset({64, 66, 139, 141})
@@ -280,7 +283,7 @@ class Track(Description):
         if self.mode_profile and train.min_front > self.mode_profile[0].end:  # 3.12.4.6
             self.mode_profile = self.mode_profile[1:]
             self._changes += 1
-        if train.mode in AUTHORITY_MODES and (
+        if train.mode in OBSTACLE_MODES and (
             self._crossings.by_identity or self._suitability.unsuitable
         ):
             notices += self._watch_obstacles()
@@ -292,7 +295,7 @@ class Track(Description):
             or conditions.deadline < math.inf
         ):
             mode = train.mode
-            conditions.update(train, now, mode in CONDITION_MODES, mode in AUTHORITY_MODES)
+            conditions.update(train, now, mode in CONDITION_MODES, mode in STOPPING_MODES)
         if self.texts.stored and train.mode in TEXT_MODES:
             level = self.level, self.nid_ntc if self.level is Level.NTC else None
             self.texts.update(train.front, train.mode, level, now)
@@ -361,7 +364,7 @@ class Track(Description):
     @property
     def unsuitabilities(self) -> tuple[Unsuitability, ...]:
         """Those to tell the driver of (3.12.2.4)."""
-        return self._suitability.unsuitable if self._position.mode in AUTHORITY_MODES else ()
+        return self._suitability.unsuitable if self._position.mode in SUITABILITY_MODES else ()
 
     @property
     def symbols(self) -> frozenset[str]:
@@ -383,9 +386,11 @@ class Track(Description):
         authority = proposal.authority if proposal else self._authority
         areas = proposal.mode_profile if proposal else self.mode_profile
         return TrackData(
-            restrictions=(*self._tsrs, *(self._restrictions() if full else ())),
+            restrictions=(*self._tsrs, *self._restrictions()),
             braking_distances=tuple(
-                span.value._replace(end=span.end) for span in self._braking_distances.spans if full
+                span.value._replace(end=span.end)
+                for span in self._braking_distances.spans
+                if train.mode in ACTIVE[Function.BRAKING_DISTANCE]
             ),
             gradients=tuple(
                 Gradient(span.start, span.end, permille(span.value, "G_A"))

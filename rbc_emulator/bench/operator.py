@@ -11,8 +11,9 @@ from etcs_stack.identity import Address
 from etcs_stack.modes import Level
 from etcs_stack.schema import Model, upper_case, validate
 from onboard_stub import entries
+from onboard_stub.controls import DRIVER_ACTIONS
 from onboard_stub.driver import Driver
-from onboard_stub.interfaces import DRIVER_ACTIONS, driver_action, train_signal
+from onboard_stub.interfaces import driver_action, train_signal
 from rbc_emulator.bench.bench import Bench, Outcome
 from rbc_emulator.bench.events import DecisionEvent, OrderEvent
 from rbc_emulator.bench.journal import Deed, Journal

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from etcs_stack.identity import split_id
 from etcs_stack.quantities import KMH
-from onboard_stub.interfaces import SYMBOLS
+from onboard_stub.symbols import SYMBOLS
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import ConnectionEvent, MessageEvent, OrderEvent
 from rbc_emulator.bench.overheard import Overheard

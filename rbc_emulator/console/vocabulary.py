@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from onboard_stub.interfaces import DRIVER_ACTIONS, TRAIN_SIGNALS
+from onboard_stub.controls import DRIVER_ACTIONS, TRAIN_SIGNALS
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.operator import CAB_ORDERS, DRIVER_WORDS, Drive
 from rbc_emulator.rbc import Order

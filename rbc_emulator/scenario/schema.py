@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from onboard_stub.interfaces import DRIVER_ACTIONS, TRAIN_SIGNALS
+from onboard_stub.controls import DRIVER_ACTIONS, TRAIN_SIGNALS
 from rbc_emulator.bench.bench import BENCH_ORDERS
 from rbc_emulator.bench.operator import INTENTIONS
 from rbc_emulator.rbc import Order

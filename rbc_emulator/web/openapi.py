@@ -8,7 +8,7 @@ from typing import Any, Final
 from pydantic.json_schema import models_json_schema
 
 from etcs_stack.modes import Level, Mode
-from onboard_stub.interfaces import DRIVER_ACTIONS, TRAIN_SIGNALS
+from onboard_stub.controls import DRIVER_ACTIONS, TRAIN_SIGNALS
 from rbc_emulator.bench.operator import CAB_ORDERS, DRIVER_WORDS, Drive
 from rbc_emulator.rbc import Order
 from rbc_emulator.web.api import ROUTES, Route

@@ -7,16 +7,9 @@ import pytest
 from etcs_stack.errors import InputError
 from etcs_stack.modes import Level
 from onboard_stub import jru
-from onboard_stub.interfaces import (
-    DRIVER_ACTIONS,
-    SYMBOLS,
-    TRAIN_SIGNALS,
-    DriverAction,
-    TrainSignal,
-    driver_action,
-    symbol,
-    train_signal,
-)
+from onboard_stub.controls import DRIVER_ACTIONS, TRAIN_SIGNALS
+from onboard_stub.interfaces import DriverAction, TrainSignal, driver_action, train_signal
+from onboard_stub.symbols import SYMBOLS, symbol
 from tests.onboard_stub.kernel.rig import Train
 
 PAGE = Path(__file__).parents[2] / "docs" / "train.md"

@@ -1,4 +1,7 @@
-"""A standing train with no on-board: it says what a script tells it, and acknowledges."""
+"""A standing train with no on-board: it says what a script tells it, and acknowledges.
+
+`train_calls` borrows our train's sound link. This has a `Probe`, which can break Euroradio's rules.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,7 +15,9 @@ from etcs_stack.modes import LEVEL_CODE, MODE_CODE, Level, Mode
 from etcs_stack.timestamps import TICKS_PER_SECOND, add_ticks, is_newer
 from onboard_stub.interfaces import Stored
 from onboard_stub.outbox import Outbox
+from onboard_stub.position.report import UNKNOWN_DISTANCE
 from onboard_stub.profile import TrainProfile
+from onboard_stub.radio.exchange import WITHOUT_POSITION
 from onboard_stub.radio.to_version_1 import message_to_version_1
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.events import DecisionEvent, MessageEvent
@@ -22,8 +27,6 @@ from rbc_emulator.scenario.acceptance.probe import Breach, Probe
 # The SRS limits no answer time. A train repeats itself after 15 s, and gives up after 60 (A.3.1).
 REPEAT_AFTER: Final = 15.0
 PATIENCE: Final = 60.0
-_WITHOUT_POSITION: Final = (146, 154, 155, 156, 159)  # 8.4.4.7.2
-_UNKNOWN_DISTANCE: Final = 32767
 _UNKNOWN_DIRECTION: Final = 2
 _DOUBT: Final = 12.0  # m: the default of Q_NVLOCACC
 _STATUS: Final = {"invalid": 0, "valid": 1, "unknown": 2}
@@ -70,7 +73,7 @@ class Caller:
     def compose(self, nid: int, *packets: Packet, **fields: int) -> Message:
         """With header and position report, and what else that message must have."""
         fields = {"T_TRAIN": self.stamp(), "NID_ENGINE": self.engine.id, **fields}
-        own = [] if nid in _WITHOUT_POSITION else [self._report()]
+        own = [] if nid in WITHOUT_POSITION else [self._report()]
         if nid == 129:
             own.append(self._train_data())
         elif nid == 157:
@@ -88,12 +91,12 @@ class Caller:
         place = self._stored.position
         distance = abs(place.distance) if place else 0
         q_scale = scale_for(distance)
-        doubt = from_metres(_DOUBT, q_scale) if place else _UNKNOWN_DISTANCE
+        doubt = from_metres(_DOUBT, q_scale) if place else UNKNOWN_DISTANCE
         way = int(place.nominal) if place else _UNKNOWN_DIRECTION
         fields = {
             "Q_SCALE": q_scale,
             "NID_LRBG": place.nid_lrbg if place else UNKNOWN_LRBG,
-            "D_LRBG": from_metres(distance, q_scale) if place else _UNKNOWN_DISTANCE,
+            "D_LRBG": from_metres(distance, q_scale) if place else UNKNOWN_DISTANCE,
             **dict.fromkeys(("Q_DIRLRBG", "Q_DLRBG", "Q_DIRTRAIN"), way),
             **dict.fromkeys(("L_DOUBTOVER", "L_DOUBTUNDER"), doubt),
             **dict.fromkeys(("Q_LENGTH", "V_TRAIN"), 0),

@@ -168,7 +168,7 @@ class Probe:
     def write(self, data: bytes) -> None:
         if self._wire is not None:
             for conversation in self._conversations:
-                conversation.data(self._utc, True, data)
+                conversation.data(self._bench.clock.utc, True, data)
             self._wire.write(data)
 
     def release(self) -> None:
@@ -188,12 +188,14 @@ class Probe:
         self._wire, self._cancel = wire, None
         if self._bench.trackside is None:  # our own trackside records at its end
             taps = self._bench.taps
-            self._conversations = [tap.open(self._utc, wire.local, wire.remote) for tap in taps]
+            self._conversations = [
+                tap.open(self._bench.clock.utc, wire.local, wire.remote) for tap in taps
+            ]
         self._changed()
 
     def wire_data(self, data: bytes) -> None:
         for conversation in self._conversations:
-            conversation.data(self._utc, False, data)
+            conversation.data(self._bench.clock.utc, False, data)
         self._deframer.feed(data)
         try:
             while not self.ended and (packet := self._deframer.next_packet()) is not None:
@@ -222,7 +224,7 @@ class Probe:
         self._report(state if self.is_up else "failed", how)
         self.ended, self.is_up = how, False
         for conversation in self._conversations:
-            conversation.close(self._utc, by_us)
+            conversation.close(self._bench.clock.utc, by_us)
         wire, cancel = self._wire, self._cancel
         self._wire, self._cancel, self._conversations = None, None, []
         if wire is not None and by_us:
@@ -238,7 +240,3 @@ class Probe:
     def _report(self, state: ConnectionState, text: str) -> None:
         when = (self._bench.clock.now, self._engine.id)
         self._bench.publish(ConnectionEvent(*when, "train", self.unit, state, text))
-
-    @property
-    def _utc(self) -> float:
-        return self._bench.clock.epoch + self._bench.clock.now

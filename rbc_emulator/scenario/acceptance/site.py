@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Final, NamedTuple
 
-from etcs_stack.modes import Level
+from etcs_stack.modes import RADIO_LEVELS
 from rbc_emulator.line import BaliseGroup, Direction, Line
 from rbc_emulator.scenario.expressions import METRES, Quantity
 from rbc_emulator.scenario.results import NotApplicable
@@ -34,7 +34,7 @@ def _areas(line: Line, way: Direction) -> list[tuple[float, float]]:
     for area in (each for each in line.rbcs if each.nid_rbc == line.rbcs[0].nid_rbc):
         for level in line.levels.over(area.start, area.end):
             low, high = max(area.start, level.start), min(area.end, level.end, line.length)
-            if level.level in (Level.L2, Level.L3):
+            if level.level in RADIO_LEVELS:
                 areas.append((low, high) if way > 0 else (-high, -low))
     return sorted(areas)
 

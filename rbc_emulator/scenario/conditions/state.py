@@ -8,7 +8,8 @@ from etcs_stack.errors import InputError, suggestion
 from etcs_stack.modes import Mode
 from etcs_stack.quantities import KMH
 from onboard_stub import entries
-from onboard_stub.interfaces import ACKNOWLEDGEMENTS, DRIVER_ACTIONS, symbol
+from onboard_stub.controls import ACKNOWLEDGEMENTS, DRIVER_ACTIONS
+from onboard_stub.symbols import symbol
 from rbc_emulator.line import Line
 from rbc_emulator.scenario.conditions.base import Condition, View, condition
 from rbc_emulator.scenario.conditions.content import about

@@ -11,6 +11,7 @@ from etcs_stack.language.form import Path
 from etcs_stack.language.layout import Variable
 from onboard_stub import entries
 from onboard_stub.interfaces import BaliseRead, LoopRead
+from onboard_stub.position.reader import INFILL_REFERENCE
 from rbc_emulator.bench.events import TelegramEvent
 from rbc_emulator.bench.running_train import RunningTrain
 from rbc_emulator.line import Line, Origin, codes
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 
 SPACING: Final = 3.0
 FIRST_FREE_GROUP: Final = 9001
-_INFILL_REFERENCE: Final = 136
 
 
 def _defaults(line: Line, **more: object) -> dict[str, object]:
@@ -48,7 +48,7 @@ def _telegram(
         if path[0] != "packets":
             return value
         nid = Keys(packets[path[1]], "a packet").take("packet")
-        places.enter(path[:2], same_word(nid, _INFILL_REFERENCE))
+        places.enter(path[:2], same_word(nid, INFILL_REFERENCE))
         return places.resolve(variable, value)
 
     telegram = from_form(form, stage.line.system_version, defaults, resolve)

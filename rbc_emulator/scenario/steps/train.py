@@ -23,13 +23,9 @@ from etcs_stack.ports import Send
 from etcs_stack.quantities import DURATION
 from etcs_stack.timestamps import TICKS_PER_SECOND, add_ticks, ticks_between
 from onboard_stub import entries
+from onboard_stub.controls import DRIVER_ACTIONS
 from onboard_stub.driver import Driver
-from onboard_stub.interfaces import (
-    DRIVER_ACTIONS,
-    NetworkRegistration,
-    driver_action,
-    train_signal,
-)
+from onboard_stub.interfaces import NetworkRegistration, driver_action, train_signal
 from rbc_emulator.bench.events import MessageEvent
 from rbc_emulator.bench.operator import INTENTIONS, intention
 from rbc_emulator.scenario.expressions import VELOCITY, measure

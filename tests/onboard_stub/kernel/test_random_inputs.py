@@ -14,9 +14,11 @@ from etcs_stack.identity import RBC, Address, split_id
 from etcs_stack.language.version import V1_0, V1_1, V2_0, V2_1
 from etcs_stack.modes import LEVEL_BY_CODE, MODE_BY_CODE, Level, Mode
 from etcs_stack.ports import Connected, Disconnected
-from onboard_stub.interfaces import DRIVER_ACTIONS, SYMBOLS, BaliseRead, NetworkRegistration
+from onboard_stub.controls import DRIVER_ACTIONS
+from onboard_stub.interfaces import BaliseRead, NetworkRegistration
 from onboard_stub.jru import file_start, read_records
 from onboard_stub.profile import load_train
+from onboard_stub.symbols import SYMBOLS
 from rbc_emulator import bundled
 from tests.onboard_stub.kernel import rig, wellformed
 from tests.onboard_stub.kernel.rig import NOW, Train, packet

@@ -1,0 +1,107 @@
+"""The symbols of the DMI."""
+
+from collections.abc import Mapping
+from typing import Final
+
+from etcs_stack.errors import InputError, suggestion
+from onboard_stub import entries
+
+# The codes are those of Subset-027 4.2.4.21, in the order of its bits.
+SYMBOLS: Final[Mapping[str, str]] = {
+    "LE01": "Level 0",
+    "LE02": "Level NTC",
+    "LE03": "Level 1",
+    "LE04": "Level 2",
+    "LE05": "Level 3",
+    "LE06": "Level 0 announced",
+    "LE07": "Acknowledge level 0",
+    "LE08": "Level NTC announced",
+    "LE09": "Acknowledge level NTC",
+    "LE10": "Level 1 announced",
+    "LE11": "Acknowledge level 1",
+    "LE12": "Level 2 announced",
+    "LE13": "Acknowledge level 2",
+    "LE14": "Level 3 announced",
+    "LE15": "Acknowledge level 3",
+    "MO01": "Shunting",
+    "MO02": "Acknowledge Shunting",
+    "MO03": "Override active",
+    "MO04": "Trip",
+    "MO05": "Acknowledge Trip",
+    "MO06": "Post Trip",
+    "MO07": "On Sight",
+    "MO08": "Acknowledge On Sight",
+    "MO09": "Staff Responsible",
+    "MO10": "Acknowledge Staff Responsible",
+    "MO11": "Full Supervision",
+    "MO12": "Non Leading",
+    "MO13": "Stand By",
+    "MO14": "Reversing",
+    "MO15": "Acknowledge Reversing",
+    "MO16": "Unfitted",
+    "MO17": "Acknowledge Unfitted",
+    "MO18": "System Failure",
+    "MO19": "National System",
+    "MO20": "Acknowledge National System",
+    "MO21": "Limited Supervision",
+    "MO22": "Acknowledge Limited Supervision",
+    "ST01": "Brake intervention",
+    "ST02": "Slippery rail",
+    "ST03": "Connection up",
+    "ST04": "Connection lost or set-up failed",
+    "ST05": "Waiting for the RBC",
+    "ST06": "Reversing permitted",
+    "TC01": "Pantograph lowered",
+    "TC02": "Lower pantograph",
+    "TC03": "Lower pantograph, by the driver",
+    "TC04": "Raise pantograph",
+    "TC05": "Raise pantograph, by the driver",
+    "TC06": "Neutral section",
+    "TC07": "Neutral section announced, for the driver",
+    "TC08": "End of neutral section",
+    "TC09": "End of neutral section, for the driver",
+    "TC10": "Non stopping area",
+    "TC11": "Non stopping area announced",
+    "TC12": "Radio hole",
+    "TC13": "Magnetic shoe brake inhibited",
+    "TC14": "Inhibit magnetic shoe brake, by the driver",
+    "TC15": "Eddy current brake inhibited",
+    "TC16": "Inhibit eddy current brake, by the driver",
+    "TC17": "Regenerative brake inhibited",
+    "TC18": "Inhibit regenerative brake, by the driver",
+    "TC19": "Air intake closed",
+    "TC20": "Open air intake",
+    "TC21": "Close air intake, by the driver",
+    "TC22": "Open air intake, by the driver",
+    "TC23": "No traction system",
+    "TC24": "No traction system announced, for the driver",
+    "TC25": "AC 25 kV",
+    "TC26": "AC 25 kV announced, for the driver",
+    "TC27": "AC 15 kV",
+    "TC28": "AC 15 kV announced, for the driver",
+    "TC29": "DC 3 kV",
+    "TC30": "DC 3 kV announced, for the driver",
+    "TC31": "DC 1.5 kV",
+    "TC32": "DC 1.5 kV announced, for the driver",
+    "TC33": "DC 600/750 V",
+    "TC34": "DC 600/750 V announced, for the driver",
+    "TC35": "Sound horn",
+    "TC36": "Tunnel stopping area",
+    "TC37": "Tunnel stopping area announced",
+    "DR01": "Limits can be shown",
+    "DR02": "Track ahead free request",
+    "DR03": "Geographical position can be shown",
+    "DR04": "Acknowledge",
+    "DR05": "Tunnel stopping areas can be shown",
+    "LX01": "Level crossing not protected",
+    "LS01": "Lowest supervised speed",
+}
+
+
+def symbol(name: object) -> str:
+    """The code of a symbol given by code or meaning: "st03", "connection up". Raises InputError."""
+    for code, meaning in SYMBOLS.items():
+        if entries.word(name) in (code.lower(), entries.word(meaning)):
+            return code
+    hint = suggestion(name, [*SYMBOLS, *SYMBOLS.values()])
+    raise InputError(f"{name!r} is not a DMI symbol{hint}")
