@@ -111,7 +111,7 @@ class _TcpWire(protocol.Protocol):
     def evict(self, cause: str) -> None:
         """Abort, and free the descriptor now: more callers may be accepted in this same turn."""
         self.abort(cause)
-        self._tcp.connectionLost(Failure(error.ConnectionAborted()))
+        self._tcp.connectionLost(Failure(error.ConnectionAborted()))  # type: ignore[no-untyped-call]
 
     def connectionMade(self) -> None:
         _sockets.add(self)

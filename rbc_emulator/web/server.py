@@ -223,7 +223,13 @@ class ControlPort:
         guard = Guard.for_address(endpoint[0], address, token)
         self._api = Api(operator)
         root = _Root(guard, self._api, Stream(reactor, operator, self._api.log))
-        site = Site(root, _LimitedRequest, timeout=IDLE_TIMEOUT, parsePOSTFormSubmission=False)  # type: ignore[no-untyped-call]
+        site = Site(  # type: ignore[no-untyped-call]
+            root,
+            _LimitedRequest,
+            timeout=IDLE_TIMEOUT,
+            reactor=reactor,
+            parsePOSTFormSubmission=False,
+        )
         site.log = lambda request: None  # type: ignore[method-assign]  # a path may hold the token
         self._connections = _Connections(site)  # type: ignore[no-untyped-call]
         try:
