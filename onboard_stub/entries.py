@@ -48,7 +48,7 @@ def level(value: object) -> Level:
     raise InputError(f"{value!r} is not a level; the levels are {', '.join(Level)}")
 
 
-def integer(highest: int) -> Reader:
+def integer(highest: int) -> Callable[[object], int]:
     def read(value: object) -> int:
         text = str(value).strip()
         if not re.fullmatch(r"[0-9]{1,20}", text) or int(text) > highest:

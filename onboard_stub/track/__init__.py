@@ -1,24 +1,18 @@
 """Movement authority and track description (SRS 3.7 to 3.12, 3.15.4)."""
 
 from onboard_stub.track.model import (
-    LoopMessage,
     ModeArea,
     Overrun,
-    Shortened,
     StopOutcome,
-    TextReport,
     TrackNotice,
 )
 from onboard_stub.track.track import Proposal, Track
 
 __all__ = [
-    "LoopMessage",
     "ModeArea",
     "Overrun",
     "Proposal",
-    "Shortened",
     "StopOutcome",
-    "TextReport",
     "Track",
     "TrackNotice",
 ]

@@ -49,8 +49,11 @@ class Keys:
     def duration(self, key: str) -> float | None:
         return duration(self.take(key)) if key in self else None
 
+    def within(self, default: float) -> float:
+        return duration(self.take("within")) if "within" in self else default
+
     def integer(self, key: str, highest: int) -> int | None:
-        return int(str(entries.integer(highest)(self.take(key)))) if key in self else None
+        return entries.integer(highest)(self.take(key)) if key in self else None
 
     def word(self, key: str, *choices: str) -> str | None:
         return str(entries.choice(*choices)(self.take(key))) if key in self else None

@@ -67,6 +67,15 @@ class Log:
                 return State(None, None, view.position, view.speed, view.connected)
         return State()
 
+    def messages_at(self, nid_engine: int) -> list[tuple[MessageEvent, Entry]]:
+        """All that one of our trains has sent and received."""
+        return [
+            (event, entry)
+            for entry in self.entries
+            if isinstance(event := entry.event, MessageEvent)
+            and (event.side, event.nid_engine) == ("train", nid_engine)
+        ]
+
     def before_effect(self, mark: Mark) -> Mark:
         """An event bears the state that it led to. This goes back to where that state began."""
         index, entries = mark.entry, self.entries

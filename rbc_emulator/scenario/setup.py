@@ -158,7 +158,7 @@ def _stored(written: object, stored: Stored, line: Line) -> Stored:
         number = keys.take("nid_rbc")
         changes["rbc"] = None
         if entries.word(number) not in ("none", "unknown"):
-            nid_rbc = int(str(entries.integer(16383)(number)))
+            nid_rbc = entries.integer(16383)(number)
             changes["rbc"] = Address.rbc(line.nid_c if nid_c is None else nid_c, nid_rbc)
     for key, highest in (("nid_ntc", 255), ("t_train", 2**32 - 2)):
         if key in keys:

@@ -6,7 +6,6 @@ from rbc_emulator.scenario.conditions.base import (
     CONDITIONS,
     Condition,
     View,
-    condition,
     read_condition,
 )
 
@@ -14,4 +13,4 @@ from rbc_emulator.scenario.conditions.base import (
 for _family in ("jru", "radio", "decisions", "state"):
     import_module(f"{__name__}.{_family}")
 
-__all__ = ["CONDITIONS", "Condition", "View", "condition", "read_condition"]
+__all__ = ["CONDITIONS", "Condition", "View", "read_condition"]

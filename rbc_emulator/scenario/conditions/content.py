@@ -120,7 +120,7 @@ def message_numbers(written: object) -> frozenset[int] | None:
     """None is any."""
     if same_word(written, "any"):
         return None
-    numbers = frozenset(int(str(entries.integer(255)(each))) for each in listed(written))
+    numbers = frozenset(map(entries.integer(255), listed(written)))
     for nid in numbers:
         if not any(nid in language_of(version).messages for version in VERSIONS):
             raise InputError(f"message: no system version has a message {nid}")

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from rbc_emulator.scenario.steps.base import STEPS, Step, Written, step
+from rbc_emulator.scenario.steps.base import STEPS, Step, Written
 
 for _family in ("orders", "train", "track", "expect", "flow", "caller", "judge", "stand_in"):
     import_module(f"{__name__}.{_family}")
 
-__all__ = ["STEPS", "Step", "Written", "step"]
+__all__ = ["STEPS", "Step", "Written"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NoReturn
 
 from etcs_stack.errors import InputError, suggestion
 from etcs_stack.language import Packet
@@ -24,7 +24,7 @@ _ERROR_REPORT: Final = Packet(4, {"M_ERROR": 1})  # a linked group's message was
 _OTHER_DATA: Final = Packet(44, {"NID_XUSER": 1, "OTHER_DATA": "01" * 8})
 
 
-def fail(context: Context, breach: Breach) -> None:
+def fail(context: Context, breach: Breach) -> NoReturn:
     context.record.text, context.record.clause = breach.expected, breach.clause
     context.fail(breach.got)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 from etcs_stack.errors import InputError
 from onboard_stub import entries
 from rbc_emulator.scenario.expectation import DEFAULT_WITHIN, Expectation
-from rbc_emulator.scenario.keys import Keys, duration
+from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.log import Entry, Mark
 from rbc_emulator.scenario.results import Inconclusive
 from rbc_emulator.scenario.scope import check_name, listed
@@ -36,7 +36,7 @@ class Expect(Step):
         self._within, parts = DEFAULT_WITHIN, [value]
         if self._group:
             parts = listed(keys.take(self._group))
-            self._within = duration(keys.take("within")) if "within" in keys else DEFAULT_WITHIN
+            self._within = keys.within(DEFAULT_WITHIN)
             keys.finish()
         if not parts:
             raise InputError("the list of expectations is empty")
@@ -158,7 +158,7 @@ class Whenever(Step):
         self._trigger = Expectation(written.value, written.line)
         self._trigger.refuse_timing("whenever")
         self._steps = written.block("do")
-        self._times = int(str(entries.integer(10**6)(options.get("times", 10**6))))
+        self._times = entries.integer(10**6)(options.get("times", 10**6))
         self._name = check_name(options["name"]) if "name" in options else None
 
     def check(self, checker: Checker) -> None:

@@ -133,7 +133,7 @@ class Repeat(Step):
 
     def __init__(self, written: Written) -> None:
         self._is_list = isinstance(written.value, list)
-        count = 0 if self._is_list else int(str(entries.integer(MAX_REPEATS)(written.value)))
+        count = 0 if self._is_list else entries.integer(MAX_REPEATS)(written.value)
         self._values = written.value if self._is_list else range(1, count + 1)
         self._name = check_name(written.options.get("as", "each"))
         self._steps = written.block("do")

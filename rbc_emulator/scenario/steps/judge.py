@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from etcs_stack.errors import InputError
+from etcs_stack.language.layout import FIRST_TRAIN_MESSAGE
 from etcs_stack.quantities import KMH
 from onboard_stub import entries
 from rbc_emulator.bench.events import MessageEvent
@@ -31,12 +32,7 @@ _ROOM: Final = 50.0  # m between the train, a place for an order, and the EOA
 def _entries(context: Context) -> list[tuple[MessageEvent, Entry]]:
     if context.actor.running is None:
         raise Inconclusive("it needs the clock and the place of a train of ours")
-    return [
-        (event, entry)
-        for entry in context.stage.log.entries
-        if isinstance(event := entry.event, MessageEvent)
-        and (event.side, event.nid_engine) == ("train", context.actor.nid_engine)
-    ]
+    return context.stage.log.messages_at(context.actor.running.nid_engine)
 
 
 def _traffic(context: Context) -> list[MessageEvent]:
@@ -46,7 +42,7 @@ def _traffic(context: Context) -> list[MessageEvent]:
 def _told(context: Context) -> Described:
     told = Described(context.stage.line, context.actor.setup.facing)
     for event, entry in _entries(context):
-        if event.message and event.sent == (event.message.nid >= 128):
+        if event.message and event.sent == (event.message.nid >= FIRST_TRAIN_MESSAGE):
             told.take(event.message, entry.state.position or 0.0)
     return told
 
@@ -76,17 +72,21 @@ class CheckMa(Step):
     async def run(self, context: Context) -> None:
         told = _told(context)
 
-        def one(name: str) -> str:
-            try:
-                if name == "ends":
-                    return agreement.ends(told, self._at_stop)
-                return agreement.CHECKS[name](told)
-            except NotApplicable as why:
-                if len(self._names) == 1:
-                    raise
-                return str(why)
+        def check() -> str:
+            found, unjudged = [], []
+            for name in self._names:
+                judge = agreement.CHECKS[name]
+                try:
+                    found.append(
+                        agreement.ends(told, self._at_stop) if name == "ends" else judge(told)
+                    )
+                except NotApplicable as why:
+                    unjudged.append(str(why))
+            if not found:
+                raise NotApplicable("; ".join(unjudged))
+            return "; ".join(found + unjudged)
 
-        _judge(context, lambda: "; ".join(map(one, self._names)))
+        _judge(context, check)
 
 
 @step("read_ma")
@@ -108,7 +108,6 @@ class ReadMa(Step):
             ma, way = agreement.authorities(told)[-1], told.direction
         except Breach as breach:
             fail(context, breach)
-            return
         front = (context.here().position or 0.0) * way
         if ma.eoa - front < 4 * _ROOM:
             raise NotApplicable(f"the MA ends {ma.eoa - front:.0f} m ahead, too near for an order")
@@ -208,6 +207,8 @@ class CheckRules(Step):
 
         everything = same_word(written.value, "all")
         self._rules = set(RULES) if everything else rule_names(map(str, listed(written.value)))
+        if not self._rules:
+            raise InputError("check_rules takes names of rules, or 'all'")
 
     async def run(self, context: Context) -> None:
         from rbc_emulator.capture.check import RULES, Checker, Settings

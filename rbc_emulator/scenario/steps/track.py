@@ -80,7 +80,7 @@ class BaliseGroup(Step):
         self._spacing = keys.distance("spacing") or SPACING
         balises, packets = keys.take("balises", 2), keys.take("packets")
         if not isinstance(balises, list):
-            balises = [{}] * int(str(entries.integer(8)(balises)))
+            balises = [{}] * entries.integer(8)(balises)
         if not 1 <= len(balises) <= 8:
             raise InputError("balises: a group has 1 to 8 (7.5.1.82)")
         shared = {"force": keys.take("force", False), **_upper(keys.rest())}

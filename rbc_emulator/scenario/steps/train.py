@@ -34,7 +34,7 @@ from rbc_emulator.scenario.scope import same_word
 from rbc_emulator.scenario.steps.base import Step, Written, step
 from rbc_emulator.scenario.steps.forms import check_form, hex_bytes
 from rbc_emulator.scenario.steps.orders import arrival
-from rbc_emulator.scenario.steps.waiting import Goal
+from rbc_emulator.scenario.steps.waiting import DEFAULT_PATIENCE, Goal
 
 if TYPE_CHECKING:
     from rbc_emulator.scenario.interpreter import Checker, Context
@@ -131,7 +131,7 @@ class Stop(Step):
     def __init__(self, written: Written) -> None:
         super().__init__(written)
         keys = Keys(written.value, "stop")
-        self._within = keys.duration("within") or 600.0
+        self._within = keys.within(DEFAULT_PATIENCE)
         keys.finish()
 
     async def run(self, context: Context) -> None:
@@ -184,12 +184,7 @@ class TrainSends(Step):
         link = next((e for e in up if self._via in (None, split_id(e.unit.id)[1])), None)
         if link is None:
             context.fail("the train has no safe connection to send on")
-        traffic = [
-            event
-            for event in (entry.event for entry in stage.log.entries)
-            if isinstance(event, MessageEvent)
-            and (event.side, event.nid_engine) == ("train", train.nid_engine)
-        ]
+        traffic = [event for event, _ in stage.log.messages_at(train.nid_engine)]
         version = traffic[-1].version if traffic else stage.line.system_version
         payload = self._bytes or encode_message(self._message(context, traffic), version)
         try:

@@ -10,7 +10,7 @@ from rbc_emulator.line import Line
 from rbc_emulator.scenario.conditions.state import aspect_value
 from rbc_emulator.scenario.expectation import Expectation
 from rbc_emulator.scenario.expressions import METRES, VELOCITY, amount
-from rbc_emulator.scenario.keys import Keys, duration
+from rbc_emulator.scenario.keys import Keys
 from rbc_emulator.scenario.log import State
 from rbc_emulator.scenario.scope import same_word
 from rbc_emulator.scenario.wanted import show
@@ -27,7 +27,7 @@ class Goal:
 
     def __init__(self, keys: Keys, line: Line) -> None:
         self._duration = keys.duration("for")
-        self._within = duration(keys.take("within")) if "within" in keys else DEFAULT_PATIENCE
+        self._within = keys.within(DEFAULT_PATIENCE)
         until = keys.take("until")
         if until is not None and self._duration is not None:
             raise InputError("give 'for' or 'until', not both")

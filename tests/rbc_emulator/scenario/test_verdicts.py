@@ -22,6 +22,8 @@ CASES = {
                             "expect: {any_order: [{message: 136}], within: 0 s}"),
     "no time to wait": ([TIMED], "steps: [wait: {until: {message: 136}}, expect: {mode: FS}]",
                         "wait: {until: {message: 136}, within: 0 s}"),
+    "no time to stop": (["drive: {for: 10 s}"], "steps: [stop, expect: {speed: 0 km/h}]",
+                        "stop: {within: 0 s}"),
     "within beside for": ([TIMED], "expect: {message: 136, within: 6 s, for: 20 s}",
                           "expect: {message: 136, within: 4 s, for: 20 s}"),
     "within in a list": ([TIMED], "expect: [{jru: 10, message: 136}, {message: 136, within: 6 s}]",
@@ -70,6 +72,7 @@ REFUSED = [
     ("", ["expect_no: {jru: 9, packet: 85}"], "has a packet 85"),
     ("", ["expect_no: {message: 24, packet: 58, V_TSR: 40 km/h}"], "or its packet 58"),
     ("", ["expect_no: {message: 24, packet: []}"], "an empty list"),
+    ("", ["check_rules: []"], "takes names of rules"),
     ("", ["expect_no: {jru: []}"], "an empty list"),
     ("", ["expect_no: {decision: any, clause: 4.10}"], "in quotes"),
     ("", ["expect: {symbol: {all: []}}"], "says nothing"),
@@ -98,6 +101,13 @@ def test_a_library_may_name_values_that_one_scenario_lacks(tmp_path):
     library = "format: 1\ndefine: {go: [{expect: {mode: TR}, when: {m: SH}}, expect: {mode: NP}]}"
     (tmp_path / "library.yaml").write_text(library)
     passes(tmp_path, ["use: go"], "include: library.yaml\nmatrix: {m: FS}")
+
+
+def test_judges_that_all_have_nothing_to_judge_give_no_pass(tmp_path):
+    unlinked = "line: {base: demo, balise_groups: [{nid_bg: 1, at: 100 m}]}"
+    passes(tmp_path, [*IN_FS, "check_ma: [tsrs, complete]"], unlinked)
+    result = play(tmp_path, [*IN_FS, "check_ma: [tsrs, linking]"], unlinked)
+    assert result.verdict == "not applicable", result.reason
 
 
 def test_when_asks_about_the_train_of_its_step(tmp_path):
