@@ -3,11 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Final
 
-from etcs_stack.errors import printable
 from etcs_stack.language.catalogue import Language
 from etcs_stack.language.layout import Variable
 from etcs_stack.language.model import Fields, Message, Packet, Telegram
-from etcs_stack.language.values import meaning
+from etcs_stack.language.values import meaning, shown_text
 from etcs_stack.language.version import V2_0, SystemVersion
 from etcs_stack.language.versions import language_of, telegram_language
 
@@ -129,7 +128,7 @@ def _reporting(words: _Words) -> str:
 
 def _text(words: _Words) -> str:
     text = words.fields["X_TEXT"]
-    return f'"{printable(text[:_LONGEST_TEXT])}{"..." * (len(text) > _LONGEST_TEXT)}"'
+    return f'"{shown_text(text[:_LONGEST_TEXT])}{"..." * (len(text) > _LONGEST_TEXT)}"'
 
 
 def _level_transition(words: _Words) -> str:

@@ -18,7 +18,7 @@ from etcs_stack.language.layout import (
     Variable,
     variables_in,
 )
-from etcs_stack.language.values import amount, step_of
+from etcs_stack.language.values import amount, shown_text, step_of
 from etcs_stack.language.version import V2_0, VERSIONS, SystemVersion
 from etcs_stack.language.versions import language_of
 
@@ -53,7 +53,7 @@ def _tree_lines(node: Mapping[str, Any], depth: int, bits: bool) -> Iterator[str
             yield from _tree_lines(child, depth + 1, bits)
         return
     if node["name"] == "X_TEXT":
-        value = f'"{node["meaning"]}"'
+        value = f'"{shown_text(node["meaning"])}"'
     else:
         value = f"{node['raw']:>10}  {node['meaning']}"
     line = f"{name:<{_NAME_COLUMN}}{value}"

@@ -3,7 +3,7 @@
 import re
 from typing import Final
 
-from etcs_stack.errors import InputError, suggestion
+from etcs_stack.errors import InputError, printable, suggestion
 from etcs_stack.identity import join_id, split_id
 from etcs_stack.language.errors import EncodeError
 from etcs_stack.language.layout import Variable
@@ -59,6 +59,11 @@ def meaning(variable: Variable, raw: int, q_scale: int | None = 1) -> str:
         raw -= 1 << variable.bits
     step = step_of(variable, q_scale)
     return amount(variable, raw, step) if step else ""
+
+
+def shown_text(text: str) -> str:
+    """X_TEXT for a terminal. A no-break space is escaped too, or it would pass for a space."""
+    return printable(text).replace("\xa0", "\\xa0")
 
 
 def written(variable: Variable, raw: int, q_scale: int | None = 1) -> int | str | list[str]:
