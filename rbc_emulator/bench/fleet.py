@@ -8,6 +8,7 @@ from twisted.internet.defer import Deferred
 
 from etcs_stack.errors import InputError
 from onboard_stub.driver import Driver
+from onboard_stub.interfaces import TrainSignal
 from onboard_stub.profile import TrainProfile
 from rbc_emulator.bench.bench import Bench
 from rbc_emulator.bench.clock import Alarm
@@ -92,6 +93,8 @@ class Fleet:
         self._engines.add(nid_engine)
         if driving:
             train.intend(_set_off)
+            if plan.profile.equipment.integrity_monitor:
+                train.give(TrainSignal("integrity", "confirmed"))
 
     def _on_motion(self, event: MotionEvent) -> None:
         facing = self._plan.facing

@@ -3,7 +3,7 @@ import pytest
 from etcs_stack.modes import Mode
 from onboard_stub.profile import load_train
 from rbc_emulator.bench.bench import Bench
-from rbc_emulator.bench.events import DmiEvent, TiuEvent
+from rbc_emulator.bench.events import DmiEvent, MessageEvent, TiuEvent
 from rbc_emulator.bench.fleet import Fleet, Plan
 from rbc_emulator.bench.statistics import Statistics
 from rbc_emulator.bundled import resolve
@@ -59,3 +59,14 @@ def test_a_lost_connection_is_counted_by_its_cause():
     bench.order({"radio_fault": {"action": "cut"}})
     bench.clock.advance(10)
     assert statistics.failures == {"connection lost: transport": 1, "set-up failed: transport": 2}
+
+
+@pytest.mark.parametrize(("train", "q_length"), [("regional", 1), ("freight", 0)])
+def test_a_train_with_a_monitor_reports_its_integrity(train, q_length):
+    bench, fleet = bench_with("demo", train, start=900)
+    reports = []
+    bench.subscribe(MessageEvent, lambda event: reports.append(event.message.packet(0)))
+    fleet.start()
+    bench.clock.advance(30)
+    # 7.5.1.112: 1 is "confirmed by integrity monitoring device", 0 "no information".
+    assert list(filter(None, reports))[-1]["Q_LENGTH"] == q_length
