@@ -217,8 +217,8 @@ class Listener:
         return defer.DeferredList([stopped, *(wire.ended for wire in wires)])
 
 
-def _addresses(host: str) -> list[str]:
-    """Blocks on a name. IPv4 comes first: it is what the Euroradio profile uses."""
+def addresses_of(host: str) -> list[str]:
+    """Blocks on a name; empty if it is unknown. IPv4, which Euroradio uses, comes first."""
     try:
         found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
@@ -249,7 +249,7 @@ def listen(
     """
     host, number = endpoint
     failed = f"cannot listen on {endpoint_text(endpoint)}"
-    addresses = [host] if _is_address(host) else _addresses(host)
+    addresses = [host] if _is_address(host) else addresses_of(host)
     if not addresses:
         raise ListenError(f"{failed}: the host name is unknown")
     room = room_for_sockets(reactor)
@@ -335,6 +335,6 @@ def dial(
     if _is_address(host):
         dialler.try_addresses([host])
     else:
-        lookup = threads.deferToThreadPool(reactor, reactor.getThreadPool(), _addresses, host)
+        lookup = threads.deferToThreadPool(reactor, reactor.getThreadPool(), addresses_of, host)
         lookup.addCallback(dialler.try_addresses)
     return dialler.cancel

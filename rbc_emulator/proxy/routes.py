@@ -5,6 +5,7 @@ import socket
 from typing import NamedTuple
 
 from etcs_stack.errors import InputError
+from etcs_stack.euroradio.transport import addresses_of
 from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from rbc_emulator.bench.addresses import unit_endpoints
 from rbc_emulator.line import Line
@@ -36,13 +37,6 @@ def routes(line: Line, listen: Endpoint, connect: Endpoint) -> list[Route]:
     return found
 
 
-def _addresses(host: str) -> set[str]:
-    try:
-        return {str(entry[4][0]) for entry in socket.getaddrinfo(host, None)}
-    except (OSError, UnicodeError):
-        return set()  # listening or calling tells of it
-
-
 def _is_any(address: str) -> bool:
     return ipaddress.ip_address(address).is_unspecified
 
@@ -59,7 +53,7 @@ def _is_ours(address: str) -> bool:
 def _leads_to(target: Endpoint, listening: Endpoint) -> bool:
     if target[1] != listening[1]:
         return False
-    called, ours = _addresses(target[0]), _addresses(listening[0])
+    called, ours = set(addresses_of(target[0])), set(addresses_of(listening[0]))
     if any(map(_is_any, called)):  # a call to "any" goes to the loopback address
         called |= {"127.0.0.1", "::1"}
     return bool(called & ours) or (any(map(_is_any, ours)) and any(map(_is_ours, called)))

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import socket
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any, Final, cast
@@ -18,6 +17,7 @@ from twisted.web.server import NOT_DONE_YET, Request, Site
 from twisted.web.websocket import WebSocketResource
 
 from etcs_stack.errors import InputError, suggestion
+from etcs_stack.euroradio.transport import addresses_of
 from etcs_stack.euroradio.wire import Endpoint, endpoint_text
 from rbc_emulator.bench.operator import Operator
 from rbc_emulator.web.api import ROUTES, Answer, Api, Call, Route
@@ -199,12 +199,6 @@ class _Connections(WrappingFactory):
         return None if full else super().buildProtocol(addr)
 
 
-def _address_of(endpoint: Endpoint) -> str:
-    """IPv4 first, as for the radio."""
-    found = socket.getaddrinfo(endpoint[0], None, type=socket.SOCK_STREAM)
-    return str(min(found, key=lambda entry: entry[0] != socket.AF_INET)[4][0])
-
-
 class ControlPort:
     """Listens at once, or raises InputError. Make it before the first connection of the bench."""
 
@@ -216,10 +210,8 @@ class ControlPort:
         token: str | None = None,
     ) -> None:
         failed = f"cannot open the control port {endpoint_text(endpoint)}"
-        try:
-            address = _address_of(endpoint)
-        except (OSError, UnicodeError):
-            raise InputError(f"{failed}: the host name is unknown") from None
+        if (address := next(iter(addresses_of(endpoint[0])), None)) is None:
+            raise InputError(f"{failed}: the host name is unknown")
         guard = Guard.for_address(endpoint[0], address, token)
         self._api = Api(operator)
         root = _Root(guard, self._api, Stream(reactor, operator, self._api.log))

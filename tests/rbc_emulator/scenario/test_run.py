@@ -147,7 +147,7 @@ def test_ctrl_c_ends_the_mission_and_keeps_the_results_so_far(twice, tmp_path):
         Running("serve", "--listen", "127.0.0.1:0") as rbc,
         Running("run", ".", "--rbc", f"127.0.0.1:{rbc.port()}", "--junit", "junit.xml") as runner,
     ):
-        rbc.expect("3 Movement authority")
+        rbc.expect("position report: FS L2")  # until then it has no mission to end
         runner.process.send_signal(signal.SIGINT)
         runner.expect("Interrupted")
         if twice:
