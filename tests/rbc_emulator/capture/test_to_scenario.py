@@ -123,8 +123,9 @@ def test_a_text_from_the_capture_stays_text(replay):
 
 
 _WORDS = st.sampled_from(["true", "No", "null", "1e3", "5 m", "1/2", "0x1F", "a: b", "- a", "inf"])
+_WIRE_VALUES = st.integers(-(2**15), 2**64 - 1)  # from the lowest D_REF to the highest NID_RADIO
 _VALUES = st.recursive(
-    st.integers() | st.booleans() | _WORDS | st.text(st.characters(max_codepoint=255), max_size=60),
+    _WIRE_VALUES | st.booleans() | _WORDS | st.text(st.characters(max_codepoint=255), max_size=60),
     lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from("abc"), inner),
     max_leaves=12,
 )

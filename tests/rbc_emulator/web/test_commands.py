@@ -5,6 +5,7 @@ import os
 import select
 import socket
 import subprocess
+from contextlib import suppress
 from http.client import HTTPConnection
 
 import pytest
@@ -105,8 +106,15 @@ def test_the_console_completes_orders_and_leaves_the_terminal_as_it_was():
         see(b"op")
         os.write(screen, b"\r")
         see(b"signal S2 is at stop")
-        os.write(screen, b"\x04")
-        assert process.wait(PATIENCE) == 0
+        # While a line is printed the terminal is not raw, and would swallow a Ctrl-D.
+        for _ in range(PATIENCE):
+            os.write(screen, b"\x04")
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+                break
+            if select.select([screen], [], [], 0)[0]:
+                os.read(screen, 65536)
+        assert process.returncode == 0
         assert termios.tcgetattr(terminal) == before
     finally:
         process.kill()
