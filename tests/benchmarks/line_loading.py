@@ -1,6 +1,7 @@
 """Time and memory to load a line and set up its balises, for 200 km and for 2,000 km."""
 
 import gc
+import statistics
 import tempfile
 import time
 import timeit
@@ -41,29 +42,35 @@ def load(path):
     return Balises(line, Signals(line))
 
 
-def measure(path):
-    """Seconds to load, and the MiB that the result holds."""
-    seconds = min(timeit.repeat(lambda: load(path), timer=time.process_time, number=1, repeat=2))
+def held(path):
+    """The MiB that a loaded line holds."""
     tracemalloc.start()
     balises = load(path)
     gc.collect()
-    held = tracemalloc.get_traced_memory()[0]
+    size = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     del balises
-    return seconds, held / 2**20
+    return size / 2**20
+
+
+def seconds(path, times):
+    return timeit.timeit(lambda: load(path), timer=time.process_time, number=times) / times
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        for form in ("CSV", "YAML"):
-            short, long = (
-                measure(write_line(Path(folder), km, form == "CSV")) for km in (200, 2000)
-            )
-            print(
-                f"line with {form} tables: 200 km {short[0]:.2f} s, {short[1]:.1f} MiB; "
-                f"2,000 km {long[0]:.2f} s, {long[1]:.1f} MiB "
-                f"({long[0] / short[0]:.1f} times the time, {long[1] / short[1]:.1f} the memory)"
-            )
+    for form in ("CSV", "YAML"):
+        with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
+            short = write_line(Path(one), 200, form == "CSV")
+            long = write_line(Path(other), 2000, form == "CSV")
+            # In turns, and for equally long, so that the machine's noise meets both alike.
+            turns = [(seconds(short, 10), seconds(long, 1)) for _ in range(5)]
+            quick, slow = map(statistics.median, zip(*turns, strict=True))
+            small, large = held(short), held(long)
+        print(
+            f"line with {form} tables: 200 km {quick:.3f} s, {small:.1f} MiB; "
+            f"2,000 km {slow:.2f} s, {large:.1f} MiB "
+            f"({slow / quick:.1f} times the time, {large / small:.1f} the memory)"
+        )
 
 
 if __name__ == "__main__":
