@@ -19,6 +19,7 @@ _REQUESTS: Final = {
     153: "infill request",
     156: "session termination",
 }
+_VALID: Final = 1  # Q_STATUS
 
 
 def _percentile(counts: Counter[float], share: float) -> float:
@@ -56,7 +57,8 @@ class Statistics:
             self.sessions += 1
         elif nid == 154:
             self.failures["no compatible system version"] += 1
-        elif nid in _REQUESTS:
+        # A report of a valid position asks for nothing (5.4.3.2 A33).
+        elif nid in _REQUESTS and event.message.get("Q_STATUS") != _VALID:
             self._sent[nid] += 1
             self._open[event.nid_engine, event.unit, nid] = event.time
         for request in ANSWERS.get(nid, ()):

@@ -38,6 +38,7 @@ def test_every_train_of_a_fleet_arrives_and_is_counted(plan):
     assert (fleet.arrived, bench.trains, summary["sessions"]) == (3, {}, 3)
     assert summary["failures"] == {}
     by_message = {row["message"]: row for row in summary["requests"]}
+    assert 157 not in by_message  # the positions are valid, and need no answer (5.4.3.2 A33)
     # In memory a message takes 20 ms each way.
     assert by_message[155] == {
         "message": 155,
